@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.20)
+project(eac-gpu VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Interaction-net reducer for the Elementary Affine Calculus")
+
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+option(EAC_WERROR "Treat warnings as errors" OFF)
+set(EAC_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
+
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wformat=2
+                    $<$<BOOL:${EAC_WERROR}>:-Werror>)
+if(EAC_SANITIZE)
+  add_compile_options(-fsanitize=${EAC_SANITIZE} -fno-sanitize-recover=all -g)
+  add_link_options(-fsanitize=${EAC_SANITIZE})
+endif()
+
+find_package(Threads REQUIRED)
+
+# All below the public API. The unit tests link this directly.
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
+     host/base/*.c host/term/*.c host/net/*.c host/lang/*.c)
+file(GLOB device_sources CONFIGURE_DEPENDS host/device/*.c)
+add_library(eac_core STATIC ${core_sources} ${device_sources})
+target_include_directories(eac_core PUBLIC host ${PROJECT_SOURCE_DIR})
+target_compile_definitions(eac_core PUBLIC _GNU_SOURCE)
+target_link_libraries(eac_core PUBLIC Threads::Threads)
+
+include(cmake/Backends.cmake)
+include(cmake/Programs.cmake)
+include(cmake/Install.cmake)
+
+if(PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

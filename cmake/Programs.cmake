@@ -1,0 +1,1 @@
+# libeac and the programs on top of it.

@@ -1,0 +1,137 @@
+// A job is one piece of work, with its memory, its limits and its way out.
+//
+// Whatever a job allocates is freed with it, so code that fails has nothing to undo: job_fail
+// records the cause and jumps to the nearest job_try. One thread uses a job at a time.
+#ifndef EAC_BASE_JOB_H
+#define EAC_BASE_JOB_H
+
+#include "base/source.h"
+
+#include <setjmp.h>
+#include <stdatomic.h>
+
+typedef enum Status {
+    STATUS_OK,
+    STATUS_SYNTAX,
+    STATUS_SCOPE,
+    STATUS_STRATIFICATION,
+    STATUS_TYPE,
+    STATUS_PROOF,
+    STATUS_STUCK,
+    STATUS_LIMIT,
+    STATUS_DEVICE,
+    STATUS_USAGE,
+    STATUS_CANCELLED,
+} Status;
+
+typedef enum Resource {
+    RESOURCE_NONE,
+    RESOURCE_MEMORY,
+    RESOURCE_STEPS,
+    RESOURCE_OUTPUT,
+    RESOURCE_TIME,
+} Resource;
+
+typedef struct Failure {
+    Status status;
+    Resource exhausted; // which limit, for STATUS_LIMIT
+    Span span;
+    Span related;     // a second place, such as the other use of a variable
+    const char *hint; // NULL, or lines to show under the carets: static, or the job's memory
+    char message[400];
+} Failure;
+
+// Zero means no limit.
+typedef struct Limits {
+    uint64_t memory; // bytes
+    uint64_t steps;
+    uint64_t output; // bytes
+    double seconds;
+} Limits;
+
+typedef struct Block Block;
+
+typedef struct Job {
+    Limits limits;
+    const atomic_bool *cancelled; // may be NULL
+    Failure failure;
+
+    uint64_t steps;
+    uint64_t next_poll;
+    double deadline;
+
+    char *next; // the free end of the newest small block
+    size_t room;
+    Block *blocks;
+    uint64_t bytes;
+    uint64_t peak_bytes;
+
+    jmp_buf *escape;
+} Job;
+
+// Starts the clock. Allocates nothing.
+void job_init(Job *job, Limits limits, const atomic_bool *cancelled);
+void job_destroy(Job *job);
+// As good as new under `limits`, but keeps one block, so that a run of small jobs calls no malloc.
+void job_reset(Job *job, Limits limits);
+// Starts the step count and the clock again under `limits`, and keeps all memory.
+void job_restart(Job *job, Limits limits);
+
+// Runs `body`. Returns false if it failed, with the cause in job->failure. May be nested.
+typedef void JobBody(Job *job, void *context);
+bool job_try(Job *job, JobBody *body, void *context);
+
+#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
+
+// For a failure that needs a hint or a second place: fill in `*job_failure(...)`, then job_throw.
+Failure *job_failure(Job *job, Status status, Span span, const char *format, ...) PRINTF_LIKE(4, 5);
+_Noreturn void job_throw(Job *job);
+_Noreturn void job_fail(Job *job, Status status, Span span, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+// Fails with STATUS_LIMIT and a message that names the flag that raises the limit.
+_Noreturn void job_exhausted(Job *job, Resource resource);
+
+// Fails if the job is cancelled, out of time or out of steps.
+void job_poll(Job *job);
+
+static inline void job_step(Job *job, uint64_t count) {
+    job->steps += count;
+    if (job->steps >= job->next_poll) {
+        job_poll(job);
+    }
+}
+
+// Work that may diverge calls this first: `steps` more is the limit unless the user set one.
+void job_default_steps(Job *job, uint64_t steps);
+
+double clock_seconds(void);
+
+// Memory is aligned for pointers and 64-bit numbers, and is not cleared.
+void *job_alloc_slowly(Job *job, size_t size);
+
+enum { JOB_ALIGNMENT = 8, JOB_LARGE_SIZE = 16384 };
+
+static inline size_t job_aligned(size_t size) {
+    return (size + JOB_ALIGNMENT - 1) & ~(size_t)(JOB_ALIGNMENT - 1);
+}
+
+static inline void *job_alloc(Job *job, size_t size) {
+    size_t rounded = job_aligned(size);
+    if (size >= JOB_LARGE_SIZE || rounded >= job->room) {
+        return job_alloc_slowly(job, size);
+    }
+    void *memory = job->next;
+    job->next += rounded;
+    job->room -= rounded;
+    return memory;
+}
+
+void *job_alloc_zeroed(Job *job, size_t count, size_t size);
+void *job_resize(Job *job, void *memory, size_t old_size, size_t new_size);
+// Optional. Gives a large allocation back early; a small one stays until the job ends.
+void job_release(Job *job, void *memory, size_t size);
+
+#define JOB_NEW(job, Type) ((Type *)memset(job_alloc(job, sizeof(Type)), 0, sizeof(Type)))
+#define JOB_ARRAY(job, Type, count) ((Type *)job_alloc_zeroed(job, count, sizeof(Type)))
+
+#endif

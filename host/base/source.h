@@ -1,0 +1,59 @@
+// Source text, and places in it.
+#ifndef EAC_BASE_SOURCE_H
+#define EAC_BASE_SOURCE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// A file, an argument or one line of a batch, already decoded (see encoding.h).
+typedef struct Source {
+    const char *name;
+    const char *text; // UTF-8 with "\n" line ends; text[length] is NUL
+    uint32_t length;
+    uint64_t first_line; // the number of the line that `text` starts on
+} Source;
+
+typedef struct Span {
+    const Source *source; // NULL where there is no place to point at
+    uint32_t offset;
+    uint32_t length;
+} Span;
+
+#define NO_SPAN ((Span){NULL, 0, 0})
+
+// Both count from 1, and columns count characters.
+typedef struct Position {
+    uint64_t line;
+    uint32_t column;
+} Position;
+
+Position source_position(const Source *source, uint32_t offset);
+
+// A borrowed run of characters with no terminator. Print it with "%.*s" and NAME_ARGS.
+typedef struct Name {
+    const char *text;
+    uint32_t length;
+} Name;
+
+// Long names are cut short so that the rest of a message survives.
+#define NAME_ARGS(name) (int)((name).length < 120 ? (name).length : 120), (name).text
+
+static inline Name name_of(const char *text) {
+    return (Name){text, (uint32_t)strlen(text)};
+}
+
+static inline Name span_name(Span span) {
+    return span.source ? (Name){span.source->text + span.offset, span.length} : name_of("_");
+}
+
+static inline bool name_equal(Name a, Name b) {
+    return a.length == b.length && memcmp(a.text, b.text, a.length) == 0;
+}
+
+static inline bool is_utf8_continuation(char byte) {
+    return ((unsigned char)byte & 0xC0U) == 0x80U;
+}
+
+#endif

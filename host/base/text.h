@@ -1,0 +1,26 @@
+// Text that is being written.
+#ifndef EAC_BASE_TEXT_H
+#define EAC_BASE_TEXT_H
+
+#include "base/vector.h"
+
+typedef VECTOR(char) Text;
+
+static inline void text_append(Job *job, Text *text, const char *bytes, size_t length) {
+    if (length) {
+        VECTOR_RESERVE(job, *text, length);
+        memcpy(text->items + text->count, bytes, length);
+        text->count += length;
+    }
+}
+
+static inline void text_add(Job *job, Text *text, const char *string) {
+    text_append(job, text, string, strlen(string));
+}
+
+void text_format(Job *job, Text *text, const char *format, ...) PRINTF_LIKE(3, 4);
+
+// Terminates the text without counting the terminator.
+const char *text_string(Job *job, Text *text);
+
+#endif

@@ -1,0 +1,17 @@
+#include "base/vector.h"
+
+enum { FIRST_CAPACITY = 32 };
+
+void *vector_grow(Job *job, void *items, size_t *capacity, size_t wanted, size_t item_size) {
+    size_t grown = *capacity ? *capacity * 2 : FIRST_CAPACITY;
+    if (grown < wanted) {
+        grown = wanted;
+    }
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(grown, item_size, &bytes)) {
+        job_exhausted(job, RESOURCE_MEMORY);
+    }
+    items = job_resize(job, items, *capacity * item_size, bytes);
+    *capacity = grown;
+    return items;
+}

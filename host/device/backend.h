@@ -1,0 +1,68 @@
+// What a back end supplies: memory, copies and launches. All policy is above it, in the engine.
+//
+// A call that goes wrong fails its job: with job_exhausted(RESOURCE_MEMORY) if the device is out of
+// memory, and otherwise with STATUS_DEVICE and a message that names the call and the cause.
+// One thread uses a device at a time, though not always the same thread.
+#ifndef EAC_DEVICE_BACKEND_H
+#define EAC_DEVICE_BACKEND_H
+
+#include "base/vector.h"
+#include "kernels/launch.h"
+
+typedef struct Backend Backend;
+
+typedef struct DeviceInfo {
+    const Backend *backend;
+    uint32_t index; // N in cuda:N or opencl:N
+    char name[128];
+    bool is_gpu;
+    uint32_t compute_units;
+    uint32_t resident_items; // the work-items that fill the device
+    uint64_t memory;         // the bytes that may be used
+    uint64_t largest_buffer;
+} DeviceInfo;
+
+typedef VECTOR(DeviceInfo) DeviceList;
+
+typedef struct Buffer {
+    union {
+        void *pointer;
+        uint64_t address;
+    };
+    size_t size; // 0 if there is no buffer
+} Buffer;
+
+typedef struct Device {
+    DeviceInfo info;
+    uint32_t threads; // for the cpu back end
+    bool gpu_shape;   // many small work-items in groups, rather than one large one for each core
+    void *state;      // the back end's own
+} Device;
+
+struct Backend {
+    const char *name;
+    bool host_memory; // whether Buffer.pointer may be read directly between launches
+
+    // Appends the back end's devices. With none to give, it fails and says why.
+    void (*list)(Job *job, DeviceList *devices);
+    // The caller fills in all but `state`, and calls `close` even if this fails.
+    void (*open)(Job *job, Device *device);
+    void (*close)(Device *device);
+
+    // Keeps the first `keep` bytes, and the rest is zero. On failure the buffer is as it was.
+    void (*resize)(Job *job, Device *device, Buffer *buffer, size_t size, size_t keep);
+    void (*release)(Device *device, Buffer *buffer);
+
+    // Copies and launches take effect in order. A copy is over when it returns; a launch need not be.
+    void (*write)(Job *job, Device *device, Buffer *buffer, size_t offset, const void *from,
+                  size_t size);
+    void (*read)(Job *job, Device *device, const Buffer *buffer, size_t offset, void *to,
+                 size_t size);
+    // Buffers that the kernel does not use may be empty.
+    void (*launch)(Job *job, Device *device, enum Kernel kernel, const Buffer buffers[BUFFER_COUNT],
+                   const Launch *launch);
+};
+
+extern const Backend cpu_backend;
+
+#endif

@@ -1,0 +1,46 @@
+#include "term/form.h"
+
+// No notation prints the form in fewer bytes than this.
+static uint64_t least_length(const Form *form) {
+    uint64_t length = form->count;
+    for (size_t i = 1; i < form->count; i++) {
+        // What follows a variable is an argument, and a compound one needs brackets.
+        bool bracketed = form_kind(form->items[i - 1]) == TERM_VAR && form->items[i] == TERM_APP;
+        length += bracketed || form->items[i] == TERM_LAM ? 2 : 0;
+    }
+    return length;
+}
+
+void form_grow(Job *job, Form *form, size_t more) {
+    // Lambdas that stand for free names are not printed, so the bound is not trusted when small.
+    enum { SLACK = 1 << 16, MOST_BYTES_A_TOKEN = 3 };
+    uint64_t limit = job->limits.output;
+    if (limit && form->count * MOST_BYTES_A_TOKEN + more > limit + SLACK &&
+        least_length(form) + more > limit + SLACK) {
+        job_exhausted(job, RESOURCE_OUTPUT);
+    }
+    if (form->count > SLACK) {
+        job_poll(job);
+    }
+    VECTOR_RESERVE(job, *form, more);
+}
+
+void form_add_term(Job *job, Form *form, const Term *term) {
+    VECTOR(const Term *) pending = {0};
+    VECTOR_PUSH(job, pending, term);
+    while (pending.count) {
+        term = VECTOR_POP(pending);
+        if (term->kind == TERM_REF) {
+            VECTOR_PUSH(job, pending, term->definition->term);
+        } else if (term->kind == TERM_VAR) {
+            form_add(job, form, form_variable(term->index));
+        } else {
+            form_add(job, form, term->kind);
+            if (term->kind == TERM_APP || term->kind == TERM_DUP) {
+                VECTOR_PUSH(job, pending, term->right);
+            }
+            VECTOR_PUSH(job, pending, term->left);
+        }
+    }
+    VECTOR_RELEASE(job, pending);
+}

@@ -1,0 +1,11 @@
+// Call-by-need evaluation on the host.
+#ifndef EAC_TERM_NEED_H
+#define EAC_TERM_NEED_H
+
+#include "term/form.h"
+
+// Appends the β-normal form of a closed term with its boxes erased. It may diverge, so the caller
+// sets a step limit. If it fails, `result` holds a true prefix of the normal form.
+void need_normalize(Job *job, const Term *term, Form *result);
+
+#endif

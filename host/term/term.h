@@ -1,0 +1,61 @@
+// Terms of the Elementary Affine Calculus. A plain λ-term is one with no box and no duplication.
+// A term never changes once it is built, so terms may share parts and cross threads.
+#ifndef EAC_TERM_TERM_H
+#define EAC_TERM_TERM_H
+
+#include "base/job.h"
+
+typedef enum TermKind {
+    TERM_VAR, // index: the binders, of either kind, between the variable and its own
+    TERM_LAM, // [x] left
+    TERM_APP, // (left right)
+    TERM_BOX, // |left
+    TERM_DUP, // [x = left] right
+    TERM_REF, // stands for definition->term, which is closed
+} TermKind;
+
+typedef struct Term Term;
+typedef struct Definition Definition;
+
+struct Term {
+    TermKind kind;
+    uint32_t index;
+    const Term *left;
+    union {
+        const Term *right;
+        const Definition *definition;
+    };
+    Span span; // the name, for a variable, a binder or a reference
+};
+
+#define NOT_IN_BOOK UINT32_MAX
+
+struct Definition {
+    Name name;
+    Span span;
+    const Term *term;       // NULL in a language that has terms of its own
+    const Failure *failure; // NULL if the definition, and all that it uses, passed their checks
+    uint32_t number;        // its place in Book.definitions; NOT_IN_BOOK for a local `let`
+    void *extra;            // the language's own
+};
+
+static inline Term *term_new(Job *job, TermKind kind, const Term *left, const Term *right,
+                             Span span) {
+    Term *term = job_alloc(job, sizeof *term);
+    *term = (Term){.kind = kind, .left = left, .right = right, .span = span};
+    return term;
+}
+
+static inline Term *term_var(Job *job, uint32_t index, Span span) {
+    Term *term = term_new(job, TERM_VAR, NULL, NULL, span);
+    term->index = index;
+    return term;
+}
+
+static inline Term *term_ref(Job *job, const Definition *definition, Span span) {
+    Term *term = term_new(job, TERM_REF, NULL, NULL, span);
+    term->definition = definition;
+    return term;
+}
+
+#endif
