@@ -64,5 +64,7 @@ struct Backend {
 };
 
 extern const Backend cpu_backend;
+extern const Backend cuda_backend;
+extern const Backend opencl_backend;
 
 #endif
