@@ -16,11 +16,16 @@ foreach(source ${unit_tests})
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES LABELS unit)
 endforeach()
 
-# Each other kind of test has a folder, and says there how it is run.
+find_package(Python3 3.9 COMPONENTS Interpreter)
+
+# Each other kind of test has a folder, which says how it is run and is its label for `ctest -L`.
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)
+  get_filename_component(label ${folder} NAME)
   add_subdirectory(${folder})
+  set_property(DIRECTORY ${folder} APPEND PROPERTY LABELS ${label})
 endforeach()
