@@ -1,0 +1,225 @@
+// A backward pass finds where each subterm ends and what it encodes; a forward pass writes it out.
+//
+//      n        [s] [z] (s (s … z)), or with its boxes [s] [S = s] |[z] (S (S … z))
+//      true     [t] [f] t
+//      Church   [c] [n] (c x (c y … n))
+//      Scott    [c] [n] (c x TAIL) ending in [c] [n] n, or [n] [c] (c x TAIL) ending in [n] [c] n
+//
+// Elements are closed. [a] [b] b is 0, false and [] at once, so it is named after its company: the
+// other elements of its list, or else the other data in the term that holds it.
+#include "term/decode.h"
+
+typedef enum Shape {
+    SHAPE_OTHER,
+    SHAPE_EMPTY,
+    SHAPE_TRUE,
+    SHAPE_NUMBER,
+    SHAPE_CHURCH_LIST,
+    SHAPE_SCOTT_CONS_FIRST,
+    SHAPE_SCOTT_NIL_FIRST,
+} Shape;
+
+typedef enum Word { WORD_TRUE, WORD_FALSE, WORD_ZERO, WORD_NIL, WORD_UNDECIDED } Word;
+
+typedef struct Subterm {
+    size_t end;
+    uint32_t reach; // how many binders around it it depends on
+    Shape shape;
+} Subterm;
+
+// Whole subterms, side by side, that are yet to be written.
+typedef struct Stretch {
+    size_t start;
+    size_t end;
+    Word empty;
+} Stretch;
+
+typedef struct Decoder {
+    Job *job;
+    const FormToken *tokens;
+    Subterm *subterms; // by first token
+    VECTOR(size_t) elements;
+    VECTOR(Stretch) pending;
+} Decoder;
+
+enum { LARGEST_COUNT = UINT32_MAX >> FORM_KIND_BITS, CONS_TOKENS = 3 };
+
+Name decode_word(FormToken token) {
+    static const char *const WORDS[] = {"true", "false", "0", "[]", "0/false/[]"};
+    return name_of(WORDS[form_index(token)]);
+}
+
+static FormToken decoded_token(uint32_t kind, size_t number) {
+    return (FormToken)number << FORM_KIND_BITS | kind;
+}
+
+// Where the applications of a numeral would start, or 0 if it does not begin as one does.
+static size_t numeral_body(const FormToken *tokens, size_t at) {
+    if (tokens[at + 1] == TERM_LAM) {
+        return at + 2;
+    }
+    bool boxed = tokens[at + 1] == TERM_DUP && tokens[at + 2] == form_variable(0) &&
+                 tokens[at + 3] == TERM_BOX && tokens[at + 4] == TERM_LAM;
+    return boxed ? at + 5 : 0;
+}
+
+static bool is_numeral(const FormToken *tokens, size_t at) {
+    size_t body = numeral_body(tokens, at);
+    size_t last = body;
+    while (body && tokens[last] == TERM_APP && tokens[last + 1] == form_variable(1)) {
+        last += 2;
+    }
+    return body && tokens[last] == form_variable(0) && (last - body) / 2 <= LARGEST_COUNT;
+}
+
+// If (CONS element rest) starts at `at`, where the rest starts; otherwise 0.
+static size_t after_cons(const Decoder *decoder, size_t at, uint32_t cons) {
+    const FormToken *tokens = decoder->tokens + at;
+    bool fits = tokens[0] == TERM_APP && tokens[1] == TERM_APP &&
+                tokens[2] == form_variable(cons) && !decoder->subterms[at + CONS_TOKENS].reach;
+    return fits ? decoder->subterms[at + CONS_TOKENS].end : 0;
+}
+
+static Shape list_shape(const Decoder *decoder, size_t body) {
+    size_t rest = after_cons(decoder, body, 0);
+    if (rest) {
+        Shape tail = decoder->subterms[rest].shape;
+        return tail == SHAPE_TRUE || tail == SHAPE_SCOTT_NIL_FIRST ? SHAPE_SCOTT_NIL_FIRST
+                                                                   : SHAPE_OTHER;
+    }
+    rest = after_cons(decoder, body, 1);
+    if (!rest) {
+        return SHAPE_OTHER;
+    }
+    Shape tail = decoder->subterms[rest].shape;
+    if (tail == SHAPE_EMPTY || tail == SHAPE_SCOTT_CONS_FIRST) {
+        return SHAPE_SCOTT_CONS_FIRST;
+    }
+    while (after_cons(decoder, rest, 1)) {
+        rest = after_cons(decoder, rest, 1);
+    }
+    return decoder->tokens[rest] == form_variable(0) ? SHAPE_CHURCH_LIST : SHAPE_OTHER;
+}
+
+static Shape lambda_shape(const Decoder *decoder, size_t at) {
+    const FormToken *tokens = decoder->tokens;
+    if (tokens[at + 1] != TERM_LAM) {
+        return is_numeral(tokens, at) ? SHAPE_NUMBER : SHAPE_OTHER;
+    }
+    if (tokens[at + 2] == form_variable(0)) {
+        return SHAPE_EMPTY;
+    }
+    if (tokens[at + 2] == form_variable(1)) {
+        return SHAPE_TRUE;
+    }
+    return is_numeral(tokens, at) ? SHAPE_NUMBER : list_shape(decoder, at + 2);
+}
+
+static Subterm measure(const Decoder *decoder, size_t at) {
+    TermKind kind = form_kind(decoder->tokens[at]);
+    if (kind == TERM_VAR) {
+        return (Subterm){at + 1, form_index(decoder->tokens[at]) + 1, SHAPE_OTHER};
+    }
+    Subterm first = decoder->subterms[at + 1];
+    Subterm last = kind == TERM_APP || kind == TERM_DUP ? decoder->subterms[first.end] : first;
+    if (last.reach && (kind == TERM_LAM || kind == TERM_DUP)) {
+        last.reach--;
+    }
+    if (kind == TERM_LAM) {
+        return (Subterm){last.end, last.reach, lambda_shape(decoder, at)};
+    }
+    return (Subterm){last.end, first.reach > last.reach ? first.reach : last.reach, SHAPE_OTHER};
+}
+
+// A set of words, one bit each: what an empty value would be called beside this shape.
+static uint32_t suggestion(Shape shape) {
+    switch (shape) {
+    case SHAPE_OTHER:
+    case SHAPE_EMPTY:
+        return 0;
+    case SHAPE_TRUE:
+        return 1U << WORD_FALSE;
+    case SHAPE_NUMBER:
+        return 1U << WORD_ZERO;
+    default:
+        return 1U << WORD_NIL;
+    }
+}
+
+static Word agreed_word(uint32_t suggestions) {
+    bool unanimous = suggestions && !(suggestions & (suggestions - 1));
+    return unanimous ? (Word)__builtin_ctz(suggestions) : WORD_UNDECIDED;
+}
+
+static size_t after_token(const Decoder *decoder, size_t at) {
+    return decoder->subterms[at].shape == SHAPE_OTHER ? at + 1 : decoder->subterms[at].end;
+}
+
+static Word word_within(const Decoder *decoder, size_t start) {
+    uint32_t suggestions = 0;
+    for (size_t at = start; at < decoder->subterms[start].end; at = after_token(decoder, at)) {
+        suggestions |= suggestion(decoder->subterms[at].shape);
+    }
+    return agreed_word(suggestions);
+}
+
+// Returns the list's token, and leaves its elements to be written next.
+static FormToken open_list(Decoder *decoder, size_t at) {
+    Shape shape = decoder->subterms[at].shape;
+    uint32_t cons = shape == SHAPE_SCOTT_NIL_FIRST ? 0 : 1;
+    size_t lambdas = shape == SHAPE_CHURCH_LIST ? 0 : 2;
+    uint32_t suggestions = 0;
+    for (at += 2; after_cons(decoder, at, cons); at = after_cons(decoder, at, cons) + lambdas) {
+        VECTOR_PUSH(decoder->job, decoder->elements, at + CONS_TOKENS);
+        suggestions |= suggestion(decoder->subterms[at + CONS_TOKENS].shape);
+    }
+    size_t length = decoder->elements.count;
+    if (length > LARGEST_COUNT) {
+        job_exhausted(decoder->job, RESOURCE_MEMORY);
+    }
+    while (decoder->elements.count) {
+        size_t element = VECTOR_POP(decoder->elements);
+        Subterm subterm = decoder->subterms[element];
+        Word empty =
+            subterm.shape == SHAPE_EMPTY ? agreed_word(suggestions) : word_within(decoder, element);
+        VECTOR_PUSH(decoder->job, decoder->pending, (Stretch){element, subterm.end, empty});
+    }
+    return decoded_token(DECODED_LIST, length);
+}
+
+static FormToken decode_token(Decoder *decoder, size_t at, Word empty) {
+    switch (decoder->subterms[at].shape) {
+    case SHAPE_OTHER:
+        return decoder->tokens[at];
+    case SHAPE_EMPTY:
+        return decoded_token(DECODED_WORD, empty);
+    case SHAPE_TRUE:
+        return decoded_token(DECODED_WORD, WORD_TRUE);
+    case SHAPE_NUMBER:
+        return decoded_token(DECODED_NUMBER,
+                             (decoder->subterms[at].end - numeral_body(decoder->tokens, at)) / 2);
+    default:
+        return open_list(decoder, at);
+    }
+}
+
+void decode_form(Job *job, const FormToken *tokens, size_t count, Form *decoded) {
+    Decoder decoder = {.job = job, .tokens = tokens, .subterms = JOB_ARRAY(job, Subterm, count)};
+    for (size_t at = count; at--;) {
+        decoder.subterms[at] = measure(&decoder, at);
+    }
+    VECTOR_PUSH(job, decoder.pending, (Stretch){0, count, word_within(&decoder, 0)});
+    while (decoder.pending.count) {
+        Stretch stretch = VECTOR_POP(decoder.pending);
+        size_t at = stretch.start;
+        stretch.start = after_token(&decoder, at);
+        if (stretch.start < stretch.end) {
+            VECTOR_PUSH(job, decoder.pending, stretch);
+        }
+        FormToken token = decode_token(&decoder, at, stretch.empty);
+        VECTOR_PUSH(job, *decoded, token);
+    }
+    job_release(job, decoder.subterms, count * sizeof(Subterm));
+    VECTOR_RELEASE(job, decoder.elements);
+    VECTOR_RELEASE(job, decoder.pending);
+}

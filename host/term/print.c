@@ -1,0 +1,338 @@
+// One pass over the tokens, writing straight into the text. Only a term with parts still to come
+// has a frame: a last part just inherits the brackets that are owed, so a numeral needs no stack.
+#include "term/print.h"
+
+#include "base/table.h"
+#include "term/decode.h"
+
+// A few bytes that are copied as one word, whatever their length.
+typedef struct Piece {
+    char bytes[7];
+    uint8_t length;
+} Piece;
+
+#define PIECE(literal)                                                                             \
+    { literal, sizeof(literal) - 1 }
+
+typedef struct Spelling {
+    Piece lambda[2]; // before and after the name
+    Piece duplication[2];
+    Piece after_value;
+    Piece box;
+    bool juxtaposes;    // brackets only where they are needed
+    bool joins_lambdas; // \a b -> t
+    bool avoids_keywords;
+} Spelling;
+
+#define BRACKETED_DUPLICATION {PIECE("["), PIECE(" = ")}, PIECE("] "), PIECE("|")
+
+static const Spelling SPELLINGS[] = {
+    [NOTATION_EAC] = {{PIECE("["), PIECE("] ")}, BRACKETED_DUPLICATION, false, false, false},
+    [NOTATION_EAC_NPM] = {{PIECE("["), PIECE("] ")},
+                          {PIECE("dup "), PIECE(" = ")},
+                          PIECE(" "),
+                          PIECE("#"),
+                          false,
+                          false,
+                          true},
+    [NOTATION_BRACES] = {{PIECE("{"), PIECE("} ")}, BRACKETED_DUPLICATION, false, false, true},
+    [NOTATION_GREEK] = {{PIECE("λ"), PIECE(". ")}, BRACKETED_DUPLICATION, false, false, true},
+    [NOTATION_BACKSLASH] = {{PIECE("\\"), PIECE(".")}, BRACKETED_DUPLICATION, true, false, true},
+    [NOTATION_TEXTBOOK] = {{PIECE("λ"), PIECE(".")}, BRACKETED_DUPLICATION, true, false, true},
+    [NOTATION_ARROW] = {{PIECE("\\"), PIECE(" -> ")}, BRACKETED_DUPLICATION, true, true, true},
+    [NOTATION_TYPE_THEORY] = {{PIECE("λ"), PIECE(". ")},
+                              {PIECE("dup "), PIECE(" = ")},
+                              PIECE("; "),
+                              PIECE("#"),
+                              false,
+                              false,
+                              true},
+};
+
+typedef enum FrameKind { FRAME_SPINE, FRAME_DUPLICATION, FRAME_LIST } FrameKind;
+
+typedef struct Frame {
+    FrameKind kind;
+    uint32_t depth;
+    size_t parts_left;
+    size_t owed; // closing brackets, after the last part
+} Frame;
+
+typedef struct Printer {
+    Job *job;
+    Text *text;
+    const Spelling *spelling;
+    FreeNames free;
+    Table taken;         // the free names
+    VECTOR(Piece) names; // by depth, past the free names
+    uint32_t next_name;
+    VECTOR(Frame) frames;
+} Printer;
+
+// What changes at every token, apart from the Printer so that it can live in registers.
+typedef struct Cursor {
+    char *out;
+    char *end;
+    uint32_t depth;
+    size_t owed;
+    bool in_spine;
+} Cursor;
+
+// No token writes more than this, apart from free names and owed brackets.
+enum { TOKEN_ROOM = 48, POLL_BYTES = 1 << 22 };
+
+static Piece numbered_name(uint32_t number) {
+    Piece name = {{0}, 0};
+    for (uint64_t rest = (uint64_t)number + 1; rest; rest = (rest - 1) / 26) {
+        name.bytes[name.length++] = (char)('a' + (rest - 1) % 26);
+    }
+    return name;
+}
+
+void print_binder_name(Job *job, uint32_t depth, Text *text) {
+    Piece name = numbered_name(depth);
+    text_append(job, text, name.bytes, name.length);
+}
+
+static bool is_keyword(Name name) {
+    static const char *const KEYWORDS[] = {"in", "let", "dup", "def", "eval", "conf"};
+    for (size_t i = 0; name.length > 1 && i < COUNT_OF(KEYWORDS); i++) {
+        if (name_equal(name, name_of(KEYWORDS[i]))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_name(Printer *printer) {
+    for (;;) {
+        Piece piece = numbered_name(printer->next_name++);
+        Name name = {piece.bytes, piece.length};
+        if (!(printer->spelling->avoids_keywords && is_keyword(name)) &&
+            !(printer->free.count && table_get(&printer->taken, name) != TABLE_ABSENT)) {
+            VECTOR_PUSH(printer->job, printer->names, piece);
+            return;
+        }
+    }
+}
+
+// The text's own count moves only at the end, so a failure leaves it as it was.
+static size_t checked_length(const Printer *printer, const char *out) {
+    size_t length = (size_t)(out - printer->text->items) - printer->text->count;
+    if (printer->job->limits.output && length > printer->job->limits.output) {
+        job_exhausted(printer->job, RESOURCE_OUTPUT);
+    }
+    return length;
+}
+
+static char *grow_text(Printer *printer, const char *out, size_t more) {
+    size_t length = checked_length(printer, out);
+    job_poll(printer->job);
+    VECTOR_RESERVE(printer->job, *printer->text, length + more);
+    return printer->text->items + printer->text->count + length;
+}
+
+// The room ends early in a long text, so that the limits are looked at now and then.
+static char *end_of_room(const Text *text, char *out, size_t wanted) {
+    size_t room = (size_t)(text->items + text->capacity - out);
+    return out + (room > wanted + POLL_BYTES ? wanted + POLL_BYTES : room);
+}
+
+static inline void make_room(Printer *printer, Cursor *cursor, size_t bytes) {
+    if ((size_t)(cursor->end - cursor->out) < bytes + TOKEN_ROOM) {
+        cursor->out = grow_text(printer, cursor->out, bytes + TOKEN_ROOM);
+        cursor->end = end_of_room(printer->text, cursor->out, bytes + TOKEN_ROOM);
+    }
+}
+
+static inline void put_piece(Cursor *cursor, const Piece *piece) {
+    memcpy(cursor->out, piece, sizeof *piece);
+    cursor->out += piece->length;
+}
+
+static inline void put_name(Printer *printer, Cursor *cursor, Name name) {
+    make_room(printer, cursor, name.length);
+    memcpy(cursor->out, name.text, name.length);
+    cursor->out += name.length;
+}
+
+static inline void put_binder(Printer *printer, Cursor *cursor) {
+    if (cursor->depth == printer->names.count) {
+        add_name(printer);
+    }
+    put_piece(cursor, &printer->names.items[cursor->depth]);
+}
+
+static inline void put_variable(Printer *printer, Cursor *cursor, uint32_t index) {
+    if (index < cursor->depth) {
+        put_piece(cursor, &printer->names.items[cursor->depth - 1 - index]);
+    } else {
+        FreeNames free = printer->free;
+        put_name(printer, cursor, free.names[free.count - 1 - (index - cursor->depth)]);
+    }
+}
+
+static inline void open_bracket(Cursor *cursor, bool needed) {
+    if (needed) {
+        *cursor->out++ = '(';
+        cursor->owed++;
+    }
+    cursor->in_spine = false;
+}
+
+static inline void push_frame(Printer *printer, Cursor *cursor, FrameKind kind, size_t parts) {
+    VECTOR_PUSH(printer->job, printer->frames, (Frame){kind, cursor->depth, parts, cursor->owed});
+    cursor->owed = 0;
+}
+
+// The functions that take `next`, the token after the one in hand, return the first one unread.
+static inline const FormToken *put_lambda(Printer *printer, Cursor *cursor, const FormToken *next) {
+    const Spelling *spelling = printer->spelling;
+    open_bracket(cursor, spelling->juxtaposes && cursor->in_spine);
+    put_piece(cursor, &spelling->lambda[0]);
+    for (;; next++) {
+        put_binder(printer, cursor);
+        cursor->depth++;
+        if (!spelling->joins_lambdas || *next != TERM_LAM) {
+            break;
+        }
+        *cursor->out++ = ' ';
+        make_room(printer, cursor, 0);
+    }
+    put_piece(cursor, &spelling->lambda[1]);
+    return next;
+}
+
+static inline const FormToken *put_spine(Printer *printer, Cursor *cursor, const FormToken *next) {
+    open_bracket(cursor, !printer->spelling->juxtaposes || cursor->in_spine);
+    cursor->in_spine = true;
+    if (form_kind(*next) == TERM_VAR) {
+        put_variable(printer, cursor, form_index(*next));
+        *cursor->out++ = ' ';
+        return next + 1;
+    }
+    size_t arguments = 1;
+    for (; *next == TERM_APP; next++) {
+        arguments++;
+    }
+    push_frame(printer, cursor, FRAME_SPINE, arguments);
+    return next;
+}
+
+static inline void put_duplication(Printer *printer, Cursor *cursor) {
+    const Spelling *spelling = printer->spelling;
+    open_bracket(cursor, spelling->juxtaposes && cursor->in_spine);
+    put_piece(cursor, &spelling->duplication[0]);
+    put_binder(printer, cursor);
+    put_piece(cursor, &spelling->duplication[1]);
+    push_frame(printer, cursor, FRAME_DUPLICATION, 1);
+}
+
+static inline void put_number(Cursor *cursor, uint32_t number) {
+    for (uint32_t rest = number / 10; rest; rest /= 10) {
+        cursor->out++;
+    }
+    char *digit = ++cursor->out;
+    do {
+        *--digit = (char)('0' + number % 10);
+        number /= 10;
+    } while (number);
+}
+
+// After a term: closes what it completes, and starts the next part. False if there is none.
+static inline bool start_next_part(Printer *printer, Cursor *cursor) {
+    for (;;) {
+        if (cursor->owed) {
+            make_room(printer, cursor, cursor->owed);
+            memset(cursor->out, ')', cursor->owed);
+            cursor->out += cursor->owed;
+            cursor->owed = 0;
+        }
+        if (!printer->frames.count) {
+            return false;
+        }
+        Frame *frame = &VECTOR_LAST(printer->frames);
+        cursor->depth = frame->depth;
+        cursor->in_spine = frame->kind == FRAME_SPINE;
+        bool is_last = --frame->parts_left == 0;
+        if (is_last) {
+            cursor->owed = frame->owed;
+            printer->frames.count--;
+        }
+        if (frame->kind == FRAME_SPINE) {
+            *cursor->out++ = ' ';
+            return true;
+        }
+        if (frame->kind == FRAME_DUPLICATION) {
+            put_piece(cursor, &printer->spelling->after_value);
+            cursor->depth++;
+            return true;
+        }
+        put_name(printer, cursor, is_last ? name_of("]") : name_of(", "));
+        if (!is_last) {
+            return true;
+        }
+    }
+}
+
+static void put_tokens(Printer *printer, const FormToken *next) {
+    Text *text = printer->text;
+    Cursor cursor = {.out = text->items + text->count};
+    cursor.end = end_of_room(text, cursor.out, 0);
+    for (bool more = true; more;) {
+        make_room(printer, &cursor, 0);
+        FormToken token = *next++;
+        switch ((uint32_t)form_kind(token)) {
+        case TERM_APP:
+            next = put_spine(printer, &cursor, next);
+            continue;
+        case TERM_LAM:
+            next = put_lambda(printer, &cursor, next);
+            continue;
+        case TERM_BOX:
+            put_piece(&cursor, &printer->spelling->box);
+            cursor.in_spine = true;
+            continue;
+        case TERM_DUP:
+            put_duplication(printer, &cursor);
+            continue;
+        case DECODED_LIST:
+            *cursor.out++ = '[';
+            cursor.in_spine = false;
+            push_frame(printer, &cursor, FRAME_LIST, form_index(token));
+            continue;
+        case DECODED_NUMBER:
+            put_number(&cursor, form_index(token));
+            break;
+        case DECODED_WORD:
+            put_name(printer, &cursor, decode_word(token));
+            break;
+        default:
+            put_variable(printer, &cursor, form_index(token));
+        }
+        more = start_next_part(printer, &cursor);
+    }
+    text->count += checked_length(printer, cursor.out);
+}
+
+void print_form(Job *job, const Form *form, PrintStyle style, Text *text) {
+    Printer printer = {
+        .job = job, .text = text, .spelling = &SPELLINGS[style.notation], .free = style.free};
+    for (uint32_t i = 0; i < style.free.count; i++) {
+        *table_place(job, &printer.taken, style.free.names[i]) = i;
+    }
+    const FormToken *tokens = form->items + style.free.count;
+    size_t count = form->count - style.free.count;
+    Form decoded = {0};
+    if (style.decode) {
+        decode_form(job, tokens, count, &decoded);
+        tokens = decoded.items;
+        count = decoded.count;
+    }
+    // A numeral takes two bytes a token, and little takes less.
+    VECTOR_RESERVE(job, *text, count * 2 + (size_t)TOKEN_ROOM * 4);
+    put_tokens(&printer, tokens);
+    VECTOR_RELEASE(job, decoded);
+    VECTOR_RELEASE(job, printer.names);
+    VECTOR_RELEASE(job, printer.frames);
+}
