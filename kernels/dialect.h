@@ -16,6 +16,7 @@ typedef uint uint32_t;
 #define SHARED_EXCHANGE(word, value) atomic_xchg(word, value)
 #define SHARED_ADD(word, value) atomic_add(word, value)
 #define COUNT_BITS(word) popcount(word)
+#define LOWEST_BIT(word) (31U - clz((word) & (0U - (word))))
 
 #elif defined(__CUDACC__)
 
@@ -28,6 +29,7 @@ typedef uint uint32_t;
 #define SHARED_EXCHANGE(word, value) atomicExch(word, value)
 #define SHARED_ADD(word, value) atomicAdd(word, value)
 #define COUNT_BITS(word) ((uint32_t)__popc(word))
+#define LOWEST_BIT(word) ((uint32_t)__ffs(word) - 1U)
 
 #else
 
@@ -48,6 +50,7 @@ typedef uint uint32_t;
 #define SHARED_ADD(word, value)                                                                    \
     (BEFORE_SHARED_ACCESS(), __atomic_fetch_add(word, value, __ATOMIC_RELAXED))
 #define COUNT_BITS(word) ((uint32_t)__builtin_popcount(word))
+#define LOWEST_BIT(word) ((uint32_t)__builtin_ctz(word))
 
 #endif
 
