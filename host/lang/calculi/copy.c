@@ -1,0 +1,122 @@
+// The deep copy that a variable of the Ultimate Calculus gets when it is used twice.
+//
+// The copy takes in the term's own lambdas, applications and pairs. It stops at variables, which
+// the two terms then share. The exception is the variable of a projection, or one that is shared
+// already, whose value depends on a lambda that is being copied: that value is copied too, or it
+// would be left with the old lambda's variable. To find those, the copier climbs from the variable
+// of each lambda that it takes in.
+#include "lang/calculi/graph.h"
+
+// A node's mark is 0, one of these, or the number of its copy.
+enum { BELOW_MEMBER = 1, ABOVE_VARIABLE = 2 };
+
+static bool is_member(const Copier *copier, uint32_t node) {
+    return copier->marks.items[node] >= GRAPH_FIRST_NODE;
+}
+
+static void mark(Job *job, Copier *copier, uint32_t node, uint32_t value) {
+    if (!copier->marks.items[node]) {
+        VECTOR_PUSH(job, copier->marked, node);
+    }
+    copier->marks.items[node] = value;
+    job_step(job, 1);
+}
+
+static void take_in(Graph *graph, Copier *copier, uint32_t node) {
+    Node original = *graph_node(graph, node);
+    mark(graph->job, copier, node, graph_add(graph, original.kind, original.label));
+    VECTOR_PUSH(graph->job, copier->members, node);
+    if (original.kind == NODE_LAMBDA) {
+        VECTOR_PUSH(graph->job, copier->climbing, end_of(node, FIRST));
+    }
+}
+
+static void descend(Graph *graph, Copier *copier, End giver) {
+    uint32_t node = end_node(giver);
+    NodeKind kind = graph_node(graph, node)->kind;
+    if (giver == NOWHERE || is_member(copier, node) ||
+        (kind == NODE_LAMBDA && end_port(giver) == FIRST)) {
+        return;
+    }
+    if ((kind == NODE_PROJECT || kind == NODE_SHARE) &&
+        copier->marks.items[node] != ABOVE_VARIABLE) {
+        mark(graph->job, copier, node, BELOW_MEMBER);
+    } else {
+        take_in(graph, copier, node);
+    }
+}
+
+static void climb(Graph *graph, Copier *copier, End giver, uint32_t share) {
+    uint32_t node = end_node(graph_across(graph, giver));
+    if (node < GRAPH_FIRST_NODE || node == share || copier->marks.items[node] >= ABOVE_VARIABLE) {
+        return;
+    }
+    if (copier->marks.items[node] == BELOW_MEMBER) {
+        take_in(graph, copier, node);
+    } else {
+        mark(graph->job, copier, node, ABOVE_VARIABLE);
+    }
+    NodeKind kind = graph_node(graph, node)->kind;
+    for (uint32_t port = MAIN; port <= SECOND; port++) {
+        if (!port_takes(kind, port) && (kind != NODE_LAMBDA || port == MAIN)) {
+            VECTOR_PUSH(graph->job, copier->climbing, end_of(node, port));
+        }
+    }
+}
+
+static void find_members(Graph *graph, Copier *copier, uint32_t share) {
+    size_t unmarked = graph->nodes.count - copier->marks.count;
+    VECTOR_RESERVE(graph->job, copier->marks, unmarked);
+    memset(copier->marks.items + copier->marks.count, 0, unmarked * sizeof(uint32_t));
+    copier->marks.count += unmarked;
+
+    take_in(graph, copier, end_node(graph_peer(graph, share, MAIN)));
+    for (size_t done = 0; done < copier->members.count || copier->climbing.count;) {
+        if (done == copier->members.count) {
+            climb(graph, copier, VECTOR_POP(copier->climbing), share);
+            continue;
+        }
+        uint32_t node = copier->members.items[done++];
+        for (uint32_t port = MAIN; port <= SECOND; port++) {
+            if (port_takes(graph_node(graph, node)->kind, port)) {
+                descend(graph, copier, graph_peer(graph, node, port));
+            }
+        }
+    }
+}
+
+// Where the copy gets what the original gets from `giver`.
+static End counterpart(const Copier *copier, End giver) {
+    uint32_t node = end_node(giver);
+    return is_member(copier, node) ? end_of(copier->marks.items[node], end_port(giver)) : giver;
+}
+
+// Returns the end that gives the copy.
+static End copy_term(Graph *graph, Copier *copier, uint32_t share) {
+    find_members(graph, copier, share);
+    for (size_t i = 0; i < copier->members.count; i++) {
+        uint32_t node = copier->members.items[i];
+        for (uint32_t port = MAIN; port <= SECOND; port++) {
+            if (port_takes(graph_node(graph, node)->kind, port)) {
+                graph_use(graph, counterpart(copier, graph_peer(graph, node, port)),
+                          end_of(copier->marks.items[node], port));
+            }
+        }
+    }
+    End copy = counterpart(copier, graph_peer(graph, share, MAIN));
+    while (copier->marked.count) {
+        copier->marks.items[VECTOR_POP(copier->marked)] = 0;
+    }
+    copier->members.count = 0;
+    return copy;
+}
+
+void graph_copy(Graph *graph, Copier *copier, uint32_t share) {
+    uint32_t keeper = graph_peer(graph, share, FIRST) == NOWHERE ? SECOND : FIRST;
+    if (keeper == FIRST && graph_peer(graph, share, SECOND) != NOWHERE) {
+        End copy = copy_term(graph, copier, share);
+        graph_link(graph, copy, graph_peer(graph, share, SECOND));
+    }
+    graph_link(graph, graph_peer(graph, share, MAIN), graph_peer(graph, share, keeper));
+    graph_remove(graph, share);
+}
