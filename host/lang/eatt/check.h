@@ -1,0 +1,24 @@
+// The type checker, which also erases.
+#ifndef EAC_LANG_EATT_CHECK_H
+#define EAC_LANG_EATT_CHECK_H
+
+#include "lang/eatt/syntax.h"
+
+// Types may diverge, so each check has this many steps, or the job's limit if that is higher, and
+// some more for each expression in the program.
+enum { CHECK_STEPS = 5000000, CHECK_STEPS_PER_EXPR = 32 };
+
+typedef struct Check {
+    Declaration *declaration; // with its references resolved; its `kept` is filled in
+    Survey survey;
+    bool wants_type; // also fill in the declaration's type, if it has none
+
+    const Term *term;     // the erased body, which may yet be recursive or not stratified
+    const Expr *unerased; // after a mismatch: as eatt_convertible sets it
+} Check;
+
+// A JobBody for a Check. Fails with STATUS_TYPE, or with RESOURCE_STEPS exhausted, if the
+// declaration is at fault. It takes the types of the definitions that are mentioned on trust.
+void eatt_check(Job *job, void *check);
+
+#endif

@@ -1,0 +1,57 @@
+// The checker's state, shared by its rules and by the explanation of its failures.
+#ifndef EAC_LANG_EATT_CHECKER_H
+#define EAC_LANG_EATT_CHECKER_H
+
+#include "lang/eatt/check.h"
+#include "lang/eatt/value.h"
+
+// Where an expression stands.
+typedef struct Site {
+    bool kept;         // erasure leaves it: it is in no type and no erased argument
+    uint32_t depth;    // the kept binders around it
+    uint32_t erasures; // the erased arguments and annotations around it, which evaluation skips
+} Site;
+
+// Each link of an environment that the checker makes is the start of one of these.
+typedef struct Binder {
+    Environment link;
+    const Expr *expr;
+    Value *type; // NULL for a `let`
+    Site site;
+} Binder;
+
+// An expression whose parts are being checked.
+typedef struct Judgement {
+    const Expr *expr;
+    const Environment *environment;
+    Value *expected; // NULL to infer the type
+    Site site;
+    uint32_t stage; // how often its rule has run
+    size_t first_kept;
+    const Binder *binder; // its own, once that is in scope
+    Value *form;          // a function type or a self type that it is to fit
+    const Term *left;     // its first part, erased
+} Judgement;
+
+typedef struct Checker {
+    Job *job;        // for what outlives the check
+    Machine machine; // its job is the check's own, and is the one to fail
+    Check *check;
+    VECTOR(Judgement) judgements;
+    Value *universe;
+    Expr box;      // !x, the type of a box whose content has the type x
+    Expr variable; // that x
+
+    // The results of the judgement that ended last.
+    Value *type;
+    const Term *term;
+
+    // The types to show if the check fails now. Either may be NULL.
+    Value *expected;
+    Value *found;
+} Checker;
+
+// Lines for a hint: the expected and the found type, the variables in scope, and any `advice`.
+const char *eatt_explain(Checker *checker, const char *advice);
+
+#endif

@@ -1,0 +1,120 @@
+// The erased program as EAC text.
+//
+// A form has no references, so each definition is printed as a term whose free variables are the
+// definitions that it uses. That also keeps its binders from taking their names.
+#include "lang/eatt/program.h"
+
+typedef struct Unprinted {
+    const Term *term;
+    uint32_t depth;
+} Unprinted;
+
+typedef struct Use {
+    const Term *user;  // the last term that was seen to use the definition
+    uint32_t position; // among that term's free variables
+    bool needed;
+} Use;
+
+typedef struct Printer {
+    Job *job;
+    const Book *book;
+    Use *uses;          // by definition number
+    Definitions needed; // as they are found
+    VECTOR(Name) free;
+    VECTOR(Unprinted) stack;
+    Form form;
+} Printer;
+
+// `main` is the subject's, and the others are keywords in one of EAC's spellings.
+static Name exported_name(Printer *printer, Name name) {
+    if (!name_equal(name, name_of("main")) && !name_equal(name, name_of("dup")) &&
+        !name_equal(name, name_of("def"))) {
+        return name;
+    }
+    Text text = {0};
+    text_append(printer->job, &text, name.text, name.length);
+    do {
+        text_add(printer->job, &text, "_");
+        name = (Name){text.items, (uint32_t)text.count};
+    } while (book_find(printer->book, name));
+    return name;
+}
+
+// The next node in prefix order.
+static Unprinted next_node(Printer *printer) {
+    Unprinted node = VECTOR_POP(printer->stack);
+    const Term *term = node.term;
+    if (term->kind == TERM_APP || term->kind == TERM_DUP) {
+        VECTOR_PUSH(printer->job, printer->stack,
+                    (Unprinted){term->right, node.depth + (term->kind == TERM_DUP)});
+    }
+    if (term->left) {
+        VECTOR_PUSH(printer->job, printer->stack,
+                    (Unprinted){term->left, node.depth + (term->kind == TERM_LAM)});
+    }
+    return node;
+}
+
+static void gather_free_names(Printer *printer, const Term *root) {
+    printer->free.count = 0;
+    VECTOR_PUSH(printer->job, printer->stack, (Unprinted){root, 0});
+    while (printer->stack.count) {
+        const Term *term = next_node(printer).term;
+        Use *use = term->kind == TERM_REF ? &printer->uses[term->definition->number] : NULL;
+        if (!use || use->user == root) {
+            continue;
+        }
+        if (!use->needed) {
+            VECTOR_PUSH(printer->job, printer->needed, (Definition *)term->definition);
+        }
+        *use = (Use){root, (uint32_t)printer->free.count, true};
+        Name name = exported_name(printer, term->definition->name);
+        VECTOR_PUSH(printer->job, printer->free, name);
+    }
+}
+
+static void print_definition(Printer *printer, Name name, const Term *root, Text *text) {
+    Job *job = printer->job;
+    gather_free_names(printer, root);
+    FreeNames free = {printer->free.items, (uint32_t)printer->free.count};
+    printer->form.count = 0;
+    for (uint32_t i = 0; i < free.count; i++) {
+        form_add(job, &printer->form, TERM_LAM);
+    }
+    VECTOR_PUSH(job, printer->stack, (Unprinted){root, free.count});
+    while (printer->stack.count) {
+        Unprinted node = next_node(printer);
+        FormToken token = node.term->kind;
+        if (node.term->kind == TERM_VAR) {
+            token = form_variable(node.term->index);
+        } else if (node.term->kind == TERM_REF) {
+            token = form_variable(node.depth - 1 -
+                                  printer->uses[node.term->definition->number].position);
+        }
+        form_add(job, &printer->form, token);
+    }
+    text_append(job, text, name.text, name.length);
+    text_add(job, text, " = ");
+    print_form(job, &printer->form, (PrintStyle){.notation = NOTATION_EAC, .free = free}, text);
+}
+
+void eatt_print_program(Job *job, const Book *book, const Term *term, Text *text) {
+    Printer printer = {.job = job, .book = book};
+    printer.uses = JOB_ARRAY(job, Use, book->definitions.count);
+    gather_free_names(&printer, term);
+    for (size_t i = 0; i < printer.needed.count; i++) {
+        gather_free_names(&printer, printer.needed.items[i]->term);
+    }
+    for (size_t i = 0; i < book->definitions.count; i++) {
+        printer.uses[i].user = NULL;
+    }
+    for (size_t i = 0; i < book->definitions.count; i++) {
+        const Definition *definition = book->definitions.items[i];
+        if (printer.uses[i].needed) {
+            Name name = exported_name(&printer, definition->name);
+            print_definition(&printer, name, definition->term, text);
+            text_add(job, text, "\n");
+        }
+    }
+    print_definition(&printer, name_of("main"), term, text);
+}
