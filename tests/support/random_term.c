@@ -1,28 +1,68 @@
-// Terms grow from the top. A place that would make a redex usually gets the kind of term that
-// makes one, and a variable is only ever picked from those that stratification allows there.
+// Terms grow from the top, guided by a few types, since a term grown blindly is nearly always
+// stuck. Some terms ignore the types now and then, so that stuck ones occur too. A variable is only
+// ever picked from those that stratification allows.
 #include "support/random_term.h"
 
 #include "base/vector.h"
 #include "support/testing.h"
 
+typedef enum Type {
+    FUNCTION, // from FUNCTION to FUNCTION, so any affine term
+    BOXED,
+    TWICE_BOXED,
+    NUMERAL,
+    BOXED_NUMERAL,
+    EXPONENT,
+    OPERATOR,
+    USES_NUMERAL,
+    USES_EXPONENT,
+    ENTERS_BOX,
+    LEAVES_BOX,
+    DEEPENS_BOX,
+    ANY_TYPE,
+} Type;
+
+typedef struct Shape {
+    TermKind made_by; // a lambda or a box
+    Type from;        // the argument, or the content
+    Type to;          // the result, or the content
+} Shape;
+
+static const Shape SHAPES[] = {
+    [FUNCTION] = {TERM_LAM, FUNCTION, FUNCTION},
+    [BOXED] = {TERM_BOX, FUNCTION, FUNCTION},
+    [TWICE_BOXED] = {TERM_BOX, BOXED, BOXED},
+    [NUMERAL] = {TERM_LAM, BOXED, BOXED},
+    [BOXED_NUMERAL] = {TERM_BOX, NUMERAL, NUMERAL},
+    [EXPONENT] = {TERM_LAM, BOXED_NUMERAL, BOXED_NUMERAL},
+    [OPERATOR] = {TERM_LAM, NUMERAL, NUMERAL},
+    [USES_NUMERAL] = {TERM_LAM, NUMERAL, BOXED},
+    [USES_EXPONENT] = {TERM_LAM, EXPONENT, TWICE_BOXED},
+    [ENTERS_BOX] = {TERM_LAM, FUNCTION, BOXED},
+    [LEAVES_BOX] = {TERM_LAM, BOXED, FUNCTION},
+    [DEEPENS_BOX] = {TERM_LAM, BOXED, TWICE_BOXED},
+};
+
 typedef struct Binder {
+    Type type;
+    uint32_t level; // where its variable may occur
     bool duplicates;
     bool spent;
-    uint32_t level; // where its variable may occur
 } Binder;
 
 typedef struct Hole {
     const Term **term;
+    Type type;
     uint32_t size;
     uint32_t depth;
     uint32_t level;
-    TermKind wanted;     // TERM_VAR for no preference
-    bool in_duplication; // the body of one, whose binder is yet to be entered
+    Type duplicated; // in the body of a duplication, whose binder is yet to be entered
 } Hole;
 
 typedef struct Generator {
     Job *job;
     uint64_t *seed;
+    uint32_t careless_percent;
     VECTOR(Binder) binders;
     VECTOR(Hole) holes;
 } Generator;
@@ -31,13 +71,19 @@ static bool chance(Generator *generator, uint32_t percent) {
     return random_below(generator->seed, 100) < percent;
 }
 
-// Any usable binder, each as likely as the others. NULL if there is none.
-static Binder *pick_binder(Generator *generator, uint32_t level) {
+// Whether a term of this type can be duplicated or applied on the way to the hole's type.
+static bool leads_to(Type type, Hole hole) {
+    return SHAPES[type].made_by == TERM_BOX || SHAPES[type].to == hole.type;
+}
+
+// A variable for the hole itself if that is small, or else for its head. NULL if there is none.
+static Binder *pick_binder(Generator *generator, Hole hole) {
     Binder *picked = NULL;
     uint32_t usable = 0;
     for (size_t i = 0; i < generator->binders.count; i++) {
         Binder *binder = &generator->binders.items[i];
-        if (binder->level == level && !binder->spent &&
+        bool fits = hole.size <= 1 ? binder->type == hole.type : leads_to(binder->type, hole);
+        if (fits && binder->level == hole.level && !binder->spent &&
             random_below(generator->seed, ++usable) == 0) {
             picked = binder;
         }
@@ -45,57 +91,71 @@ static Binder *pick_binder(Generator *generator, uint32_t level) {
     return picked;
 }
 
-static TermKind pick_kind(Generator *generator, Hole hole) {
-    static const TermKind KINDS[] = {TERM_LAM, TERM_APP, TERM_APP, TERM_APP,
-                                     TERM_DUP, TERM_DUP, TERM_BOX};
-    if (hole.size <= 1) {
-        return hole.wanted == TERM_BOX ? TERM_BOX : TERM_LAM;
+static void introduce(Generator *generator, Hole hole) {
+    Shape shape = SHAPES[hole.type];
+    Term *term = term_new(generator->job, shape.made_by, NULL, NULL, NO_SPAN);
+    *hole.term = term;
+    Hole body = {&term->left, shape.to,   hole.size ? hole.size - 1 : 0,
+                 hole.depth,  hole.level, ANY_TYPE};
+    if (shape.made_by == TERM_LAM) {
+        VECTOR_PUSH(generator->job, generator->binders,
+                    (Binder){shape.from, hole.level, false, false});
+        body.depth++;
+    } else {
+        body.level++;
     }
-    if (hole.wanted != TERM_VAR && chance(generator, 80)) {
-        return hole.wanted;
-    }
-    return KINDS[random_below(generator->seed, COUNT_OF(KINDS))];
+    VECTOR_PUSH(generator->job, generator->holes, body);
+}
+
+// Applies or duplicates a term of type `head`.
+static void eliminate(Generator *generator, Hole hole, Type head, uint32_t head_size) {
+    Shape shape = SHAPES[head];
+    bool duplicates = shape.made_by == TERM_BOX;
+    Term *term = term_new(generator->job, duplicates ? TERM_DUP : TERM_APP, NULL, NULL, NO_SPAN);
+    *hole.term = term;
+    VECTOR_PUSH(generator->job, generator->holes,
+                (Hole){&term->right, duplicates ? hole.type : shape.from, hole.size - head_size,
+                       hole.depth, hole.level, duplicates ? shape.from : ANY_TYPE});
+    VECTOR_PUSH(generator->job, generator->holes,
+                (Hole){&term->left, head, head_size, hole.depth, hole.level, ANY_TYPE});
 }
 
 static void fill(Generator *generator, Hole hole) {
-    Job *job = generator->job;
     generator->binders.count = hole.depth;
-    if (hole.in_duplication) {
-        VECTOR_PUSH(job, generator->binders, (Binder){true, false, hole.level + 1});
+    if (hole.duplicated != ANY_TYPE) {
+        VECTOR_PUSH(generator->job, generator->binders,
+                    (Binder){hole.duplicated, hole.level + 1, true, false});
         hole.depth++;
     }
-    Binder *binder = pick_binder(generator, hole.level);
+    if (chance(generator, generator->careless_percent)) {
+        hole.type = (Type)random_below(generator->seed, ANY_TYPE);
+    }
+    Binder *binder = pick_binder(generator, hole);
     if (binder && hole.size <= 1) {
         binder->spent = !binder->duplicates;
         uint32_t position = (uint32_t)(binder - generator->binders.items);
-        *hole.term = term_var(job, hole.depth - 1 - position, NO_SPAN);
-        return;
-    }
-    Term *term = term_new(job, pick_kind(generator, hole), NULL, NULL, NO_SPAN);
-    *hole.term = term;
-    uint32_t inside = hole.size ? hole.size - 1 : 0;
-    Hole left = {&term->left, inside, hole.depth, hole.level, TERM_VAR, false};
-    if (term->kind == TERM_LAM) {
-        VECTOR_PUSH(job, generator->binders, (Binder){false, false, hole.level});
-        left.depth++;
-    } else if (term->kind == TERM_BOX) {
-        left.level++;
+        *hole.term = term_var(generator->job, hole.depth - 1 - position, NO_SPAN);
+    } else if (binder && chance(generator, 60)) {
+        eliminate(generator, hole, binder->type, 1);
     } else {
-        bool duplicates = term->kind == TERM_DUP;
-        left.size = binder && chance(generator, 50) ? 1 : 1 + random_below(generator->seed, inside);
-        left.wanted = duplicates ? TERM_BOX : TERM_LAM;
-        VECTOR_PUSH(job, generator->holes,
-                    (Hole){&term->right, hole.size - left.size, hole.depth, hole.level,
-                           duplicates ? TERM_BOX : TERM_VAR, duplicates});
+        Type head = (Type)random_below(generator->seed, ANY_TYPE);
+        if (hole.size > 2 && chance(generator, 50)) {
+            while (!leads_to(head, hole)) {
+                head = (Type)random_below(generator->seed, ANY_TYPE);
+            }
+            eliminate(generator, hole, head, 1 + random_below(generator->seed, hole.size - 1));
+        } else {
+            introduce(generator, hole);
+        }
     }
-    VECTOR_PUSH(job, generator->holes, left);
 }
 
 const Term *random_stratified_term(Job *job, uint64_t *seed, uint32_t size) {
-    Generator generator = {.job = job};
-    generator.seed = seed;
+    Generator generator = {.job = job, .seed = seed};
+    generator.careless_percent = random_below(seed, 3) ? 0 : 10;
     const Term *term = NULL;
-    VECTOR_PUSH(job, generator.holes, (Hole){.term = &term, .size = size, .wanted = TERM_VAR});
+    Type type = (Type)random_below(seed, ANY_TYPE);
+    VECTOR_PUSH(job, generator.holes, (Hole){&term, type, size, 0, 0, ANY_TYPE});
     while (generator.holes.count) {
         fill(&generator, VECTOR_POP(generator.holes));
     }
