@@ -42,7 +42,7 @@ static DeviceList list_devices(Job *job, uint64_t enough) {
     DeviceList devices = {0};
     for (size_t i = 0; i < COUNT_OF(backends) && devices.count < enough; i++) {
         if (!job_try(job, list_backend, &(Listing){backends[i], &devices})) {
-            if (job->failure.status != STATUS_DEVICE) {
+            if (job->failure.exhausted) {
                 job_throw(job);
             }
             job->failure.status = STATUS_OK;

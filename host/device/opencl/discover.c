@@ -1,0 +1,171 @@
+// Finding the OpenCL devices that can run the kernels. One broken platform hides no other.
+#include "device/opencl/opencl.h"
+
+#include <CL/cl_ext.h>
+#include <stdio.h>
+
+enum {
+    MOST_PLATFORMS = 32,
+    MOST_DEVICES = 64, // on one platform
+    // OpenCL does not say how many work-items a compute unit holds. Its largest group is the best
+    // guide, within this bound.
+    MOST_ITEMS_PER_UNIT = 1024,
+    // Drivers hold a compiler and start threads, and abort if they run out of address space.
+    DRIVER_ROOM = 1 << 30,
+};
+
+typedef struct Candidate {
+    cl_platform_id platform;
+    cl_device_id id;
+    DeviceInfo info;
+} Candidate;
+
+typedef struct Search {
+    OpenCl *cl;
+    VECTOR(Candidate) found;
+} Search;
+
+const char *opencl_query_text(Job *job, const OpenCl *cl, cl_device_info which) {
+    size_t size = 0;
+    OPENCL_CALL(job, cl, clGetDeviceInfo, cl->id, which, 0, NULL, &size);
+    char *text = JOB_ARRAY(job, char, size + 1);
+    OPENCL_CALL(job, cl, clGetDeviceInfo, cl->id, which, size, text, NULL);
+    return text;
+}
+
+static bool query_flag(Job *job, const OpenCl *cl, cl_device_info which) {
+    cl_bool flag = CL_FALSE;
+    OPENCL_QUERY(job, cl, which, &flag);
+    return flag;
+}
+
+static bool is_usable(Job *job, const OpenCl *cl) {
+    const char *version = opencl_query_text(job, cl, CL_DEVICE_VERSION);
+    return strncmp(version, "OpenCL 1.2", strlen("OpenCL 1.2")) >= 0 &&
+           query_flag(job, cl, CL_DEVICE_AVAILABLE) &&
+           query_flag(job, cl, CL_DEVICE_COMPILER_AVAILABLE) &&
+           query_flag(job, cl, CL_DEVICE_ENDIAN_LITTLE) ==
+               (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+}
+
+static uint64_t smaller(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
+}
+
+static DeviceInfo describe(Job *job, const OpenCl *cl) {
+    cl_device_type type = 0;
+    cl_uint units = 0;
+    size_t group = 0;
+    cl_ulong memory = 0;
+    cl_ulong largest = 0;
+    OPENCL_QUERY(job, cl, CL_DEVICE_TYPE, &type);
+    OPENCL_QUERY(job, cl, CL_DEVICE_MAX_COMPUTE_UNITS, &units);
+    OPENCL_QUERY(job, cl, CL_DEVICE_MAX_WORK_GROUP_SIZE, &group);
+    OPENCL_QUERY(job, cl, CL_DEVICE_GLOBAL_MEM_SIZE, &memory);
+    OPENCL_QUERY(job, cl, CL_DEVICE_MAX_MEM_ALLOC_SIZE, &largest);
+
+    // A simulator may claim to be of every type.
+    bool is_cpu = type & CL_DEVICE_TYPE_CPU;
+    DeviceInfo info = {
+        .backend = &opencl_backend,
+        .is_gpu = (type & CL_DEVICE_TYPE_GPU) && !is_cpu,
+        .compute_units = units,
+        .resident_items = units,
+        .memory = memory - memory / 8, // OpenCL cannot tell how much is free
+    };
+    if (info.is_gpu) {
+        info.resident_items *= (uint32_t)smaller(group, MOST_ITEMS_PER_UNIT);
+    }
+    if (is_cpu) {
+        info.memory = smaller(info.memory, opencl_host_info(job).memory);
+    }
+    info.largest_buffer = smaller(largest, info.memory);
+    const char *name = opencl_query_text(job, cl, CL_DEVICE_NAME);
+    (void)snprintf(info.name, sizeof info.name, "%s", name + strspn(name, " "));
+    return info;
+}
+
+DeviceInfo opencl_host_info(Job *job) {
+    DeviceList hosts = {0};
+    cpu_backend.list(job, &hosts);
+    return hosts.items[0];
+}
+
+static void search_platform(Job *job, void *context) {
+    Search *search = context;
+    OpenCl *cl = search->cl;
+    cl_device_id ids[MOST_DEVICES];
+    cl_uint count = 0;
+    cl_int error =
+        cl->api.clGetDeviceIDs(cl->platform, CL_DEVICE_TYPE_ALL, MOST_DEVICES, ids, &count);
+    if (error == CL_DEVICE_NOT_FOUND) {
+        return;
+    }
+    opencl_check(job, "clGetDeviceIDs", error);
+    for (cl_uint i = 0; i < count && i < MOST_DEVICES; i++) {
+        cl->id = ids[i];
+        if (is_usable(job, cl)) {
+            Candidate candidate = {cl->platform, cl->id, describe(job, cl)};
+            VECTOR_PUSH(job, search->found, candidate);
+        }
+    }
+}
+
+static void search_platforms(Job *job, Search *search) {
+    OpenCl *cl = search->cl;
+    cl_platform_id platforms[MOST_PLATFORMS];
+    cl_uint count = 0;
+    cl_int error = cl->api.clGetPlatformIDs(MOST_PLATFORMS, platforms, &count);
+    if (error == CL_PLATFORM_NOT_FOUND_KHR || (error == CL_SUCCESS && !count)) {
+        job_fail(job, STATUS_DEVICE, NO_SPAN,
+                 "no OpenCL driver is installed; install your GPU's, or pocl-opencl-icd to run on "
+                 "the CPU");
+    }
+    opencl_check(job, "clGetPlatformIDs", error);
+
+    // If nothing is found, the last platform to fail says why.
+    job_failure(job, STATUS_DEVICE, NO_SPAN,
+                "no OpenCL driver has a device with OpenCL 1.2 and a compiler; see clinfo");
+    for (cl_uint i = 0; i < count && i < MOST_PLATFORMS; i++) {
+        cl->platform = platforms[i];
+        if (!job_try(job, search_platform, search) && job->failure.exhausted) {
+            job_throw(job);
+        }
+    }
+    if (!search->found.count) {
+        job_throw(job);
+    }
+    job->failure.status = STATUS_OK;
+}
+
+void opencl_discover(Job *job, OpenCl *cl, DeviceList *devices, uint32_t wanted) {
+    static const char *const symbols[] = {EACH_OPENCL_CALL(DRIVER_SYMBOL)};
+    static const Driver driver = {"libOpenCL.so.1", "OpenCL loader",
+                                  "install ocl-icd-libopencl1 and a driver", symbols,
+                                  COUNT_OF(symbols)};
+    if (!opencl_has_room(DRIVER_ROOM)) {
+        job_fail(job, STATUS_LIMIT, NO_SPAN,
+                 "out of memory: too little address space is left to start OpenCL; raise "
+                 "ulimit -v, or use --device cpu");
+    }
+    driver_load(job, &driver, &cl->api);
+    Search search = {.cl = cl};
+    search_platforms(job, &search);
+
+    cl->id = NULL;
+    uint32_t index = 0;
+    for (int gpus = 1; gpus >= 0; gpus--) {
+        for (size_t i = 0; i < search.found.count; i++) {
+            Candidate *candidate = &search.found.items[i];
+            if (candidate->info.is_gpu != gpus) {
+                continue;
+            }
+            if (index == wanted) {
+                cl->platform = candidate->platform;
+                cl->id = candidate->id;
+            }
+            candidate->info.index = index++;
+            VECTOR_PUSH(job, *devices, candidate->info);
+        }
+    }
+}

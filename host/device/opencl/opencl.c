@@ -1,0 +1,136 @@
+// The OpenCL back end: one context and one in-order queue for a device.
+#include "device/opencl/opencl.h"
+#include "device/device.h"
+
+#include <stdlib.h>
+
+// A whole number of warps or wavefronts on every current GPU, and small enough that a modest launch
+// reaches all its compute units.
+enum { GPU_GROUP_SIZE = 64, MOST_DIMENSIONS = 16 };
+
+static void opencl_list(Job *job, DeviceList *devices) {
+    OpenCl cl = {0};
+    opencl_discover(job, &cl, devices, UINT32_MAX);
+}
+
+static size_t query_kernel(Job *job, const OpenCl *cl, int kernel,
+                           cl_kernel_work_group_info which) {
+    size_t value = 0;
+    OPENCL_CALL(job, cl, clGetKernelWorkGroupInfo, cl->kernels[kernel], cl->id, which, sizeof value,
+                &value, NULL);
+    return value;
+}
+
+static uint32_t gpu_group_size(Job *job, const OpenCl *cl, int kernel) {
+    size_t extents[MOST_DIMENSIONS] = {0};
+    OPENCL_QUERY(job, cl, CL_DEVICE_MAX_WORK_ITEM_SIZES, &extents);
+    size_t most = query_kernel(job, cl, kernel, CL_KERNEL_WORK_GROUP_SIZE);
+    size_t multiple = query_kernel(job, cl, kernel, CL_KERNEL_PREFERRED_WORK_GROUP_SIZE_MULTIPLE);
+    size_t size = multiple > GPU_GROUP_SIZE ? multiple : GPU_GROUP_SIZE;
+    size = size < most ? size : most;
+    size = size < extents[0] ? size : extents[0];
+    return size ? (uint32_t)size : 1;
+}
+
+static void create_queue(Job *job, OpenCl *cl) {
+    const cl_context_properties properties[] = {CL_CONTEXT_PLATFORM,
+                                                (cl_context_properties)cl->platform, 0};
+    cl_int error = CL_SUCCESS;
+    cl->context = cl->api.clCreateContext(properties, 1, &cl->id, NULL, NULL, &error);
+    opencl_check(job, "clCreateContext", error);
+    cl->queue = cl->api.clCreateCommandQueue(cl->context, cl->id, 0, &error);
+    opencl_check(job, "clCreateCommandQueue", error);
+}
+
+static void opencl_open(Job *job, Device *device) {
+    OpenCl *cl = device->state = calloc(1, sizeof *cl);
+    if (!cl) {
+        job_exhausted(job, RESOURCE_MEMORY);
+    }
+    DeviceList devices = {0};
+    opencl_discover(job, cl, &devices, device->info.index);
+    if (!cl->id || strcmp(devices.items[device->info.index].name, device->info.name) != 0) {
+        job_fail(job, STATUS_DEVICE, NO_SPAN, "opencl:%u is no longer there", device->info.index);
+    }
+    create_queue(job, cl);
+    opencl_build(job, cl);
+
+    // A CPU driver gives each core whole groups, so there each work-item is a group of its own.
+    for (int kernel = 0; kernel < KERNEL_COUNT; kernel++) {
+        cl->group_sizes[kernel] = device->gpu_shape ? gpu_group_size(job, cl, kernel) : 1;
+    }
+    cl_device_type type = 0;
+    OPENCL_QUERY(job, cl, CL_DEVICE_TYPE, &type);
+    if ((type & CL_DEVICE_TYPE_CPU) && !device->gpu_shape) {
+        DeviceInfo host = opencl_host_info(job);
+        device_open(job, &cl->host, &host, 1);
+    }
+}
+
+static void opencl_close(Device *device) {
+    OpenCl *cl = device->state;
+    if (!cl) {
+        return;
+    }
+    if (cl->queue) {
+        const char *call = NULL;
+        (void)opencl_drain(cl, &call);
+        (void)cl->api.clReleaseCommandQueue(cl->queue);
+    }
+    opencl_release_program(cl);
+    if (cl->context) {
+        (void)cl->api.clReleaseContext(cl->context);
+    }
+    device_close(&cl->host);
+    free(cl);
+    device->state = NULL;
+}
+
+static void opencl_write(Job *job, Device *device, Buffer *buffer, size_t offset, const void *from,
+                         size_t size) {
+    OpenCl *cl = device->state;
+    if (size) {
+        cl_mem handle = opencl_handle(job, cl, buffer);
+        OPENCL_ENQUEUE(job, cl, clEnqueueWriteBuffer, handle, CL_TRUE, offset, size, from);
+    }
+}
+
+static void opencl_read(Job *job, Device *device, const Buffer *buffer, size_t offset, void *to,
+                        size_t size) {
+    OpenCl *cl = device->state;
+    if (size) {
+        cl_mem handle = opencl_handle(job, cl, buffer);
+        OPENCL_ENQUEUE(job, cl, clEnqueueReadBuffer, handle, CL_TRUE, offset, size, to);
+        opencl_finish(job, cl);
+    }
+}
+
+static void opencl_launch(Job *job, Device *device, enum Kernel kernel,
+                          const Buffer buffers[BUFFER_COUNT], const Launch *launch) {
+    OpenCl *cl = device->state;
+    if (!launch->items) {
+        return;
+    }
+    for (cl_uint role = 0; role < BUFFER_COUNT; role++) {
+        cl_mem handle = opencl_handle(job, cl, &buffers[role]);
+        OPENCL_CALL(job, cl, clSetKernelArg, cl->kernels[kernel], role, sizeof(cl_mem),
+                    handle ? &handle : NULL);
+    }
+    OPENCL_CALL(job, cl, clSetKernelArg, cl->kernels[kernel], BUFFER_COUNT, sizeof *launch, launch);
+    uint32_t group_size = launch->items == 1 ? 1 : cl->group_sizes[kernel];
+    size_t local = group_size;
+    size_t global = local * driver_groups(launch, group_size);
+    OPENCL_ENQUEUE(job, cl, clEnqueueNDRangeKernel, cl->kernels[kernel], 1, NULL, &global, &local);
+}
+
+const Backend opencl_backend = {
+    .name = "opencl",
+    .list = opencl_list,
+    .open = opencl_open,
+    .close = opencl_close,
+    .resize = opencl_resize,
+    .release = opencl_release,
+    .write = opencl_write,
+    .read = opencl_read,
+    .launch = opencl_launch,
+};
