@@ -1,0 +1,244 @@
+#!/usr/bin/env python3
+"""Time eac-gpu on any device, beside its peers if they are given, and check every answer.
+
+Prints a table, and writes results.json, times.svg and batch.svg. Exits with 1 if a device
+gave no answer or eac-gpu a wrong one. bench/README.md describes the workloads and the columns.
+"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import functools
+import json
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import hvm
+import measure
+import report
+import terms
+import workloads
+from measure import Entrant, Result
+from workloads import Workload
+
+BENCH = Path(__file__).resolve().parent
+BUILD = BENCH.parent / "build"
+GUARD_SECONDS = 5.0  # whatever does not avoid a guard's work would never finish it
+LARGEST_BATCH_FOR_ORIGINAL = 200_000
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def counts(text: str) -> list[int]:
+    return [positive(part) for part in text.split(",")]
+
+
+def program(text: str) -> str:
+    if not shutil.which(text):
+        raise argparse.ArgumentTypeError(f"there is no program at {text}")
+    return text
+
+
+def read_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add(
+        "workloads",
+        nargs="*",
+        default=["standard"],
+        metavar="WORKLOAD",
+        help="small, standard (the default), card, or one such as tree-22 or batch-50000",
+    )
+    add("--binary", type=program, default=str(BUILD / "eac-gpu"), help="default: build/eac-gpu")
+    add("--device", action="append", help="as eac-gpu takes it; repeatable; default: cpu")
+    add("--threads", type=counts, metavar="N,N", help="thread counts for cpu and HVM4")
+    add("--repeat", type=positive, default=3, metavar="N", help="keep the best of N; default: 3")
+    add("--timeout", type=positive, default=120, metavar="SECONDS", help="a run's; default: 120")
+    add("--no-need", action="store_true", help="leave out the call-by-need evaluator")
+    add("--hvm4", type=program, metavar="PROGRAM", help="HVM4")
+    add(
+        "--hvm2",
+        type=program,
+        action="append",
+        default=[],
+        metavar="PROGRAM",
+        help="HVM2's C runtime, taking a book file; repeat for each thread count",
+    )
+    add("--original", type=Path, metavar="FOLDER", help="the original's javascript/, for batches")
+    add(
+        "--output",
+        type=Path,
+        default=BUILD / "bench",
+        metavar="FOLDER",
+        help="default: build/bench",
+    )
+    options = parser.parse_intermixed_args()
+    options.device = options.device or ["cpu"]
+    options.workloads = list(
+        dict.fromkeys(
+            n for word in options.workloads for n in workloads.SUITES.get(word, word).split()
+        )
+    )
+    try:
+        for name in options.workloads:
+            workloads.split_name(name)
+    except ValueError as error:
+        parser.error(str(error))
+    if options.original and not ((options.original / "eac.js").is_file() and shutil.which("node")):
+        parser.error("--original needs node, and a folder that holds eac.js")
+    return options
+
+
+def own_entrants(options: argparse.Namespace, workload: Workload) -> list[Entrant]:
+    command = [options.binary, "--stats"]
+    if workload.family.memory:
+        command += ["--max-memory", workload.family.memory]
+    command += ["--lang", "eac", "--batch"] if workload.family.group == "batch" else []
+    command.append(str(workload.program))
+    entrants = []
+    for device in options.device:
+        on_device = [*command, "--device", device]
+        if device == "cpu" and options.threads:
+            entrants += [
+                Entrant(f"cpu, {n} thread{'s' * (n > 1)}", "net", [*on_device, "--threads", str(n)])
+                for n in options.threads
+            ]
+        else:
+            entrants.append(Entrant(device, "net", on_device))
+    if not options.no_need:
+        entrants.append(Entrant("call by need", "need", [*command, "-l"]))
+    return entrants
+
+
+def peer_entrants(options: argparse.Namespace, workload: Workload) -> list[Entrant]:
+    """Every form of the input, at every thread count; entrants of one name are one peer."""
+    if workload.family.group == "batch":
+        if not options.original or workload.size > LARGEST_BATCH_FOR_ORIGINAL:
+            return []
+        command = ["node", BENCH / "original.js", options.original, workload.program]
+        return [Entrant("original JavaScript", "peer", list(map(str, command)))]
+    if not options.hvm4 and not options.hvm2:
+        return []
+    # Fans stay in such a result. HVM4 writes them out when asked to, and HVM2 cannot.
+    keeps_fans = workload.family.group == "output"
+    main = terms.parse_main(workload.program.read_text())
+    forms = {"": [main]}
+    if len(referring := hvm.with_references(main)) > 1:
+        forms[".refs"] = referring
+    entrants = []
+    for form, book in forms.items():
+        if options.hvm4:
+            path = workload.program.with_suffix(form + ".hvm4")
+            path.write_text(hvm.hvm4_source(book), encoding="utf-8")
+            for threads in options.threads or sorted({1, cores()}):
+                command = [options.hvm4, path, f"-T{threads}", *["-C"] * keeps_fans]
+                entrants.append(Entrant("HVM4", "peer", list(map(str, command)), hvm.hvm4_result))
+        if options.hvm2 and not keeps_fans and (buffer := hvm.hvm2_buffer(book)):
+            path = workload.program.with_suffix(form + ".hvm2")
+            path.write_bytes(buffer)
+            read = functools.partial(hvm.hvm2_result, book=book)
+            entrants += [Entrant("HVM2", "peer", [hvm2, str(path)], read) for hvm2 in options.hvm2]
+    return entrants
+
+
+def run_workload(options: argparse.Namespace, workload: Workload) -> list[Result]:
+    """One result for each name: a peer's is that of its best variant."""
+    is_guard = workload.family.group == "guard"
+    timeout = min(GUARD_SECONDS, options.timeout) if is_guard else options.timeout
+    variants: dict[str, list[tuple[Result, Entrant]]] = {}
+    for entrant in own_entrants(options, workload) + peer_entrants(options, workload):
+        first = measure.run_once(workload, entrant, timeout)
+        variants.setdefault(entrant.name, []).append((first, entrant))
+    results = []
+    for runs in variants.values():
+        best, entrant = min(runs, key=lambda run: (not report.finished(run[0]), run[0].seconds))
+        for _ in range(options.repeat - 1):
+            if report.finished(best):
+                again = measure.run_once(workload, entrant, timeout)
+                goes_wrong = entrant.role != "peer" and not report.finished(again)
+                if goes_wrong or (report.finished(again) and again.seconds < best.seconds):
+                    best = again
+        results.append(best)
+    done = list(filter(report.finished, results))
+    if peer_times := [result.seconds for result in done if result.role == "peer"]:
+        for result in done:
+            result.speedup = min(peer_times) / result.seconds
+    return results
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0))
+
+
+def describe_machine() -> str:
+    models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{models[0] if models else platform.machine()}, {cores()} cores"
+
+
+def warm_up(binary: str, device: str) -> str:
+    """Fills the kernel cache, and returns the device's own name."""
+    command = [binary, "--device", device, "--stats", "-x", "([x] x [x] x)"]
+    run = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+    if run.returncode:
+        sys.exit(run.stderr.strip())
+    return "".join(re.findall(r"(?m)^device: (.*)", run.stderr)[:1])
+
+
+def save(folder: Path, record: dict[str, object], results: list[Result], machine: str) -> None:
+    record["results"] = [dataclasses.asdict(result) for result in results]
+    files = {"results.json": json.dumps(record, indent=1) + "\n"}
+    if programs := [result for result in results if result.group != "batch"]:
+        files["times.svg"] = report.times_picture(programs, machine)
+    if batches := [r for r in results if r.group == "batch" and report.finished(r)]:
+        files["batch.svg"] = report.batch_picture(batches, machine)
+    for name, text in files.items():
+        partial = folder / f"{name}.partial"
+        partial.write_text(text, encoding="utf-8")
+        partial.replace(folder / name)
+    print(f"Wrote {', '.join(files)} in {folder}", file=sys.stderr)
+
+
+def main() -> int:
+    options = read_options()
+    sys.setrecursionlimit(100_000)
+    measure.allow_deep_stacks()
+    options.output.mkdir(parents=True, exist_ok=True)
+    machine = describe_machine()
+    devices = {device: warm_up(options.binary, device) for device in options.device}
+    print(machine, *devices.values(), "", report.heading(), sep="\n", flush=True)
+    results: list[Result] = []
+    for name in options.workloads:
+        with tempfile.TemporaryDirectory(dir=options.output) as folder:
+            rows = run_workload(options, workloads.write(name, Path(folder)))
+        print(*map(report.row, rows), sep="\n", flush=True)
+        results += rows
+    means = report.mean_speedups(results)
+    for name, mean in means.items():
+        print(f"{name}: {mean:.2f}x the faster peer, in the geometric mean of reduction workloads")
+    record = {"command": sys.argv, "machine": machine, "devices": devices, "mean_speedups": means}
+    save(options.output, record, results, machine)
+    return any(
+        (result.role == "net" and result.status != "ok")
+        or (result.role == "need" and result.status == "wrong")
+        for result in results
+    )
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(int(main()))
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except OSError as failure:
+        sys.exit(f"{sys.argv[0]}: {failure}")

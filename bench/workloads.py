@@ -1,0 +1,256 @@
+"""The benchmark's programs, each with an answer that is worked out without running it."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import terms
+
+BOOLEANS = """true = [t] [f] t
+false = [t] [f] f
+not = [b] (b false true)
+pair = [l] [r] [k] (k l r)
+xor = [a] [b] (a not [x] x b)
+"""
+DISTINCT_TERMS = 20_000
+
+
+def boolean(value: bool, depth: int = 0) -> str:
+    """Answers are canonical text, where names depend on the binders around a term."""
+    first, second = terms.binder_name(depth), terms.binder_name(depth + 1)
+    return f"[{first}] [{second}] {first if value else second}"
+
+
+def paired(left: str, right: str, depth: int) -> str:
+    name = terms.binder_name(depth)
+    return f"[{name}] ({name} {left} {right})"
+
+
+def church(count: int) -> str:
+    return "[a] [b] " + "(a " * count + "b" + ")" * count
+
+
+def boxed_church(count: int) -> str:
+    return f"[s] [S = s] |[z] {'(S ' * count}z{')' * count}"
+
+
+def power_of_two(n: int) -> str:
+    """The Church numeral 2^n, by repeated doubling."""
+    steps = "".join(f"  [F{i} = |[k] (F{i - 1} (F{i - 1} k))]\n" for i in range(1, n + 1))
+    return f"[s] [F0 = s]\n{steps}  |F{n}"
+
+
+def with_times(n: int, main: str) -> str:
+    return f"{BOOLEANS}times = {power_of_two(n)}\nmain = {main}\n"
+
+
+def nots(n: int) -> tuple[str, str]:
+    """Negate 2^n times with a `not` that does not fuse: one long chain."""
+    return with_times(n, "[N = (times |not)] |(N true)"), boolean(True)
+
+
+def fusion(n: int) -> tuple[str, str]:
+    """Negate 2^n times with a `not` that fuses: linear in n under optimal reduction."""
+    return with_times(n, "[N = (times |[b] [t] [f] (b f t))] |(N true)"), boolean(True)
+
+
+def discard(n: int) -> tuple[str, str]:
+    """Start 2^n negations and throw the result away."""
+    return with_times(n, "[N = (times |not)] |(false (N true) false)"), boolean(False)
+
+
+def choice(n: int) -> tuple[str, str]:
+    """Take 2^n negations to choose a cheap branch over one of 2^70."""
+    main = "[N = (times |not)] [Costly = (many |not)] |(N true false (Costly true))"
+    return f"many = {power_of_two(70)}\n{with_times(n, main)}", boolean(False)
+
+
+def tree(n: int) -> tuple[str, str]:
+    """Build a tree of 2^n booleans and fold it with xor: as wide as work gets."""
+    text = BOOLEANS + "main = [T0 = |true] [F0 = |not]\n"
+    for i in range(1, n + 1):
+        text += f"  [T{i} = |(pair T{i - 1} T{i - 1})]"
+        text += f" [F{i} = |[t] (t [l] [r] (xor (F{i - 1} l) (F{i - 1} r)))]\n"
+    return text + f"  |(F{n} T{n})\n", boolean(False)
+
+
+def mirror(n: int) -> tuple[str, str]:
+    """Mirror a tree of 2^n booleans while finding its parity, which then picks a fold for it.
+
+    No fold can start before the last leaf is mirrored, so the whole tree is live at once.
+    """
+    text = BOOLEANS + "and = [a] [b] (a b false)\n"
+    text += "main = [T0 = |true] [All0 = |[b] b]\n"
+    text += "  [M0 = |[b] (b (pair true true) (pair false false))]\n"
+    for i in range(1, n + 1):
+        j = i - 1
+        text += (
+            f"  [T{i} = |(pair T{j} T{j})]"
+            f" [All{i} = |[t] (t [l] [r] (and (All{j} l) (All{j} r)))]\n"
+            f"  [M{i} = |[t] (t [l] [r] (M{j} l [p] [a] (M{j} r [q] [b]"
+            " (pair (xor p q) (pair b a)))))]\n"
+        )
+    return text + f"  |(M{n} T{n} [odd] [t] (odd [u] false All{n} t))\n", boolean(True)
+
+
+def sort(n: int) -> tuple[str, str]:
+    """Bitonic sort of the first 2^n Thue-Morse bits."""
+    text = f"""{BOOLEANS}up = [a] [b] (a [b] (pair b true) [b] (pair false b) b)
+down = [a] [b] (a [b] (pair true b) [b] (pair b false) b)
+id = [x] x
+main = [A0 = |false] [B0 = |true] [WarpU0 = |up] [WarpD0 = |down]
+  [FlowU0 = |id] [FlowD0 = |id] [SortU0 = |id] [SortD0 = |id]
+"""
+    for i in range(1, n + 1):
+        j = i - 1
+        text += f"  [A{i} = |(pair A{j} B{j})]\n"
+        text += f"  [B{i} = |(pair B{j} A{j})]\n" if i < n else ""
+        for way in "UD" if i < n else "U":
+            warp, flow = f"Warp{way}{j}", f"Flow{way}{j}"
+            if i < n:
+                text += (
+                    f"  [Warp{way}{i} = |[a] [b] (a [al] [ar] (b [bl] [br] ({warp} al bl [p] [q]"
+                    f" ({warp} ar br [r] [s] (pair (pair p r) (pair q s))))))]\n"
+                )
+            text += (
+                f"  [Flow{way}{i} = |[t] (t [a] [b] ({warp} a b [x] [y]"
+                f" (pair ({flow} x) ({flow} y))))]\n"
+                f"  [Sort{way}{i} = |[t] (t [a] [b]"
+                f" (Flow{way}{i} (pair (SortU{j} a) (SortD{j} b))))]\n"
+            )
+    low, high = boolean(False, n), boolean(True, n)
+    for depth in range(n - 1, 0, -1):
+        low, high = paired(low, low, depth), paired(high, high, depth)
+    return text + f"  |(SortU{n} A{n})\n", paired(low, high, 0)
+
+
+def counter(n: int, width: int = 16) -> tuple[str, str]:
+    """Increment a binary counter 2^n + 1 times: most of each copy is a branch not taken."""
+    text = BOOLEANS + "zero0 = [x] x\ninc0 = [x] x\n"
+    answer = f"[{terms.binder_name(width)}] {terms.binder_name(width)}"
+    for i in range(1, width + 1):
+        text += (
+            f"zero{i} = (pair false zero{i - 1})\n"
+            f"inc{i} = [n] (n [h] [t] (h [r] (pair false (inc{i - 1} r)) [r] (pair true r) t))\n"
+        )
+        place = width - i
+        answer = paired(boolean(bool(((1 << n) + 1) >> place & 1), place + 1), answer, place)
+    main = f"main = [N = (times |inc{width})] |(inc{width} (N zero{width}))\n"
+    return f"{text}times = {power_of_two(n)}\n{main}", answer
+
+
+def numeral(n: int) -> tuple[str, str]:
+    """Print the Church numeral 2^n: a small net, and a deep readback through its fans."""
+    return f"main = {power_of_two(n)}\n", church(1 << n)
+
+
+def tower(n: int) -> tuple[str, str]:
+    """2^n negations as Church exponentiation, (n 2): fans of two levels cross."""
+    text = f"{BOOLEANS}two = {boxed_church(2)}\nn = {boxed_church(n)}\n"
+    return text + "main = [E = (n |two)] |[N = (E |not)] |(N true)\n", boolean(True)
+
+
+def arithmetic(rng: random.Random, size: int) -> tuple[str, int]:
+    """Sums and products of small Church numerals, written out in full, and the value."""
+    if size == 1:
+        value = rng.randint(0, 4)
+        return boxed_church(value), value
+    split = rng.randint(1, size - 1)
+    (left, a), (right, b) = arithmetic(rng, split), arithmetic(rng, size - split)
+    if rng.random() < 0.5:
+        return f"([a] [b] [s] (a (b s)) {left} {right})", a * b
+    add = "[a] [b] [s] [S = s] [A = (a |S)] [B = (b |S)] |[z] (A (B z))"
+    return f"({add} {left} {right})", a + b
+
+
+@functools.cache
+def distinct_terms(count: int) -> dict[str, str]:
+    """Terms and their normal forms: arithmetic and random shapes, by turns."""
+    rng = random.Random(1)
+    found: dict[str, str] = {}
+    while len(found) < count:
+        if len(found) % 2:
+            text, value = arithmetic(rng, rng.randint(3, 6))
+            found[text] = church(value)
+            continue
+        term = terms.random_term(rng, rng.randint(10, 50))
+        try:
+            answer = terms.show(terms.rewrite(terms.erase(terms.rewrite(term, 20_000)), 50_000))
+        except (terms.Stuck, terms.TooLong):
+            continue
+        if "(" in answer:
+            found[terms.show(term)] = answer
+    return found
+
+
+@dataclass(frozen=True)
+class Family:
+    """`group` is what it measures. A guard shows that work is avoided, within `memory`."""
+
+    group: str
+    make: Callable[[int], tuple[str, str]] | None = None
+    memory: str | None = None
+
+
+FAMILIES = {
+    "nots": Family("reduction", nots),
+    "tree": Family("reduction", tree),
+    "sort": Family("reduction", sort),
+    "counter": Family("reduction", counter),
+    "tower": Family("reduction", tower),
+    "numeral": Family("output", numeral),
+    "mirror": Family("memory", mirror),
+    "fusion": Family("guard", fusion, "256M"),
+    "discard": Family("guard", discard, "256M"),
+    "choice": Family("guard", choice, "1G"),
+    "batch": Family("batch"),
+}
+
+GUARDS = "fusion-1000 discard-60 choice-16"
+SUITES = {
+    "small": "nots-12 tree-10 sort-5 counter-10 tower-11 numeral-11 mirror-10 batch-10 batch-300",
+    "standard": f"nots-22 tree-20 sort-12 counter-20 tower-21 numeral-21 mirror-18 {GUARDS}"
+    " batch-20 batch-200 batch-2000 batch-20000 batch-200000",
+    "card": "tree-26 tree-28 sort-16 sort-18 sort-20 mirror-22 mirror-24 mirror-25 numeral-26"
+    " batch-1000 batch-10000 batch-100000 batch-1000000 batch-10000000",
+}
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    family: Family
+    size: int
+    program: Path
+    answer: Path
+
+
+def split_name(name: str) -> tuple[Family, int]:
+    family, _, size = name.partition("-")
+    if family not in FAMILIES or not size.isdecimal() or int(size) < 1:
+        raise ValueError(
+            f"'{name}' is neither a suite ({', '.join(SUITES)}) nor a workload such as tree-20"
+            f" ({', '.join(FAMILIES)})"
+        )
+    return FAMILIES[family], int(size)
+
+
+def write(name: str, folder: Path) -> Workload:
+    family, size = split_name(name)
+    program = folder / (name + (".eac" if family.make else ".terms"))
+    answer = program.with_suffix(".answer")
+    if family.make:
+        rows = itertools.islice([family.make(size)], None)
+    else:
+        distinct = distinct_terms(min(size, DISTINCT_TERMS))
+        rows = itertools.islice(itertools.cycle(distinct.items()), size)
+    with program.open("w") as programs, answer.open("w") as answers:
+        for text, result in rows:
+            programs.write(text + "\n")
+            answers.write(result + "\n")
+    return Workload(name, family, size, program, answer)
