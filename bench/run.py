@@ -220,14 +220,15 @@ def main() -> int:
     results: list[Result] = []
     for name in options.workloads:
         with tempfile.TemporaryDirectory(dir=options.output) as folder:
-            rows = run_workload(options, workloads.write(name, Path(folder)))
+            workload = workloads.write(name, Path(folder), options.output / "terms.json")
+            rows = run_workload(options, workload)
         print(*map(report.row, rows), sep="\n", flush=True)
         results += rows
     means = report.mean_speedups(results)
     for name, mean in means.items():
         print(f"{name}: {mean:.2f}x the faster peer, in the geometric mean of reduction workloads")
     record = {"command": sys.argv, "machine": machine, "devices": devices, "mean_speedups": means}
-    save(options.output, record, results, machine)
+    save(options.output, dict(record), results, machine)
     return any(
         (result.role == "net" and result.status != "ok")
         or (result.role == "need" and result.status == "wrong")

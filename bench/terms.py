@@ -8,13 +8,12 @@ from __future__ import annotations
 import itertools
 import random
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 fresh = itertools.count().__next__
 
 
-@dataclass(frozen=True)
-class Term:
+class Term(NamedTuple):
     """`kind` is var, lam, app, box, dup or ref; `name` numbers a variable or a definition."""
 
     kind: str
@@ -52,14 +51,14 @@ class TooLong(Exception):
 
 def substitute(term: Term, values: dict[int, Term]) -> Term:
     """Copy the term under fresh binders, with a copy of its value for each variable given."""
-    if term.kind == "var":
-        return substitute(values[term.name], {}) if term.name in values else term
-    if term.kind in ("lam", "dup"):
-        name = fresh()
-        outside = [substitute(part, values) for part in term.parts[:-1]]
-        body = substitute(term.parts[-1], {**values, term.name: var(name)})
-        return Term(term.kind, name, (*outside, body))
-    return Term(term.kind, term.name, tuple(substitute(part, values) for part in term.parts))
+    kind, name, parts = term
+    if kind == "var":
+        value = values.get(name, term)
+        return value if value.kind == "var" else substitute(value, {})
+    if kind in ("lam", "dup"):
+        renamed = fresh()
+        values, name = {**values, name: var(renamed)}, renamed
+    return Term(kind, name, tuple([substitute(part, values) for part in parts]))
 
 
 def parse_main(text: str) -> Term:

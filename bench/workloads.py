@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
+import json
 import random
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -168,7 +169,6 @@ def arithmetic(rng: random.Random, size: int) -> tuple[str, int]:
     return f"({add} {left} {right})", a + b
 
 
-@functools.cache
 def distinct_terms(count: int) -> dict[str, str]:
     """Terms and their normal forms: arithmetic and random shapes, by turns."""
     rng = random.Random(1)
@@ -186,6 +186,17 @@ def distinct_terms(count: int) -> dict[str, str]:
         if "(" in answer:
             found[terms.show(term)] = answer
     return found
+
+
+def kept_terms(count: int, cache: Path) -> list[tuple[str, str]]:
+    """Finding the terms takes far longer than running them, so they are kept between runs."""
+    rows = json.loads(cache.read_text()) if cache.exists() else []
+    if len(rows) < count:
+        print(f"Generating {count:,} terms, once, for {cache}", file=sys.stderr)
+        rows = list(distinct_terms(count).items())
+        cache.with_suffix(".partial").write_text(json.dumps(rows))
+        cache.with_suffix(".partial").replace(cache)
+    return [(text, answer) for text, answer in rows[:count]]
 
 
 @dataclass(frozen=True)
@@ -240,17 +251,13 @@ def split_name(name: str) -> tuple[Family, int]:
     return FAMILIES[family], int(size)
 
 
-def write(name: str, folder: Path) -> Workload:
+def write(name: str, folder: Path, cache: Path) -> Workload:
     family, size = split_name(name)
     program = folder / (name + (".eac" if family.make else ".terms"))
     answer = program.with_suffix(".answer")
-    if family.make:
-        rows = itertools.islice([family.make(size)], None)
-    else:
-        distinct = distinct_terms(min(size, DISTINCT_TERMS))
-        rows = itertools.islice(itertools.cycle(distinct.items()), size)
+    rows = [family.make(size)] if family.make else kept_terms(min(size, DISTINCT_TERMS), cache)
     with program.open("w") as programs, answer.open("w") as answers:
-        for text, result in rows:
+        for text, result in itertools.islice(itertools.cycle(rows), 1 if family.make else size):
             programs.write(text + "\n")
             answers.write(result + "\n")
     return Workload(name, family, size, program, answer)
