@@ -1,0 +1,171 @@
+// The plain λ-calculus as a language: `lam`, `lambda`, and whichever of the two fits a text.
+#include "lang/lambda/lex.h"
+#include "lang/lambda/parse.h"
+#include "lang/language.h"
+#include "term/infer.h"
+
+typedef enum Choice { CHOOSE_BRACKETED, CHOOSE_TEXTBOOK, CHOOSE_EITHER } Choice;
+
+static void run_parser(Job *job, void *parse) {
+    lambda_parse(job, parse);
+}
+
+static bool fits(Job *job, LambdaParse *parse) {
+    if (job_try(job, run_parser, parse)) {
+        return true;
+    }
+    if (job->failure.status != STATUS_SYNTAX) {
+        job_throw(job);
+    }
+    job->failure.status = STATUS_OK;
+    return false;
+}
+
+static const Failure *ambiguity_warning(Job *job, Span binder) {
+    Failure *warning = job_failure(
+        job, STATUS_OK, binder,
+        "both λ notations fit this text and disagree; reading it as --lang lam, where the scope of "
+        "`%.*s` is one term",
+        NAME_ARGS(span_name(binder)));
+    warning->hint = "with --lang lambda the scope runs as far right as it can";
+    return memcpy(JOB_NEW(job, Failure), warning, sizeof *warning);
+}
+
+// Returns a warning, or NULL.
+static const Failure *parse_either(Job *job, LambdaParse *parse) {
+    LambdaParse textbook = *parse;
+    textbook.syntax = LAMBDA_TEXTBOOK;
+    if (fits(job, parse)) {
+        bool ambiguous = parse->cut_short.source && fits(job, &textbook);
+        return ambiguous ? ambiguity_warning(job, parse->cut_short) : NULL;
+    }
+    Failure bracketed = job->failure;
+    if (fits(job, &textbook)) {
+        *parse = textbook;
+        return NULL;
+    }
+    // The notation that got further is the one that was meant.
+    if (bracketed.span.offset > job->failure.span.offset) {
+        job->failure = bracketed;
+    }
+    job->failure.status = STATUS_SYNTAX;
+    job_throw(job);
+}
+
+static const Failure *parse_as(Job *job, Choice choice, LambdaParse *parse) {
+    parse->syntax = choice == CHOOSE_TEXTBOOK ? LAMBDA_TEXTBOOK : LAMBDA_BRACKETED;
+    if (choice == CHOOSE_EITHER) {
+        return parse_either(job, parse);
+    }
+    lambda_parse(job, parse);
+    return NULL;
+}
+
+// A name that is used before it is defined would silently be a constant.
+static void check_order(Job *job, const Book *book, const Definition *user) {
+    const LambdaFreeVariables *free = user->extra;
+    for (uint32_t i = free->names.count; i--;) {
+        const Definition *later = book_find(book, free->names.names[i]);
+        // A bare term is called `main` without saying so.
+        if (later && name_equal(span_name(later->span), later->name)) {
+            Failure *failure = job_failure(job, STATUS_SCOPE, free->first_uses[i],
+                                           later == user ? "`%.*s` is used in its own definition"
+                                                         : "`%.*s` is used before it is defined",
+                                           NAME_ARGS(later->name));
+            failure->related = later->span;
+            failure->hint = "a definition sees only earlier ones; recursion needs a fixed-point "
+                            "combinator";
+            job_throw(job);
+        }
+    }
+}
+
+static void load(Job *job, Choice choice, Book *book, const Source *sources, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        LambdaParse parse = {.source = &sources[i], .book = book};
+        const Failure *warning = parse_as(job, choice, &parse);
+        if (warning) {
+            VECTOR_PUSH(job, book->warnings, *warning);
+        }
+        if (parse.has_lambda || !book->definitions.count) {
+            book->notation = parse.notation;
+        }
+        for (size_t j = 0; j < parse.definitions.count; j++) {
+            const Definition *parsed = parse.definitions.items[j];
+            Definition *definition = book_define(job, book, parsed->name, parsed->span);
+            // One that later files use is the same one that its own file uses, and is shared.
+            definition->term = term_ref(job, parsed, parsed->span);
+            definition->extra = parsed->extra;
+        }
+    }
+    for (size_t i = 0; i < book->definitions.count; i++) {
+        check_order(job, book, book->definitions.items[i]);
+    }
+}
+
+static void describe(const Definition *parsed, Notation notation, Subject *subject) {
+    const LambdaFreeVariables *free = parsed->extra;
+    subject->term = parsed->term;
+    subject->free = free->names;
+    subject->notation = notation;
+    subject->span = parsed->span;
+}
+
+static void read_term(Job *job, Choice choice, const Book *book, const Source *source,
+                      Subject *subject) {
+    LambdaParse parse = {.source = source, .book = book, .one_term = true};
+    subject->warning = parse_as(job, choice, &parse);
+    bool has_own_notation = parse.has_lambda || !book->definitions.count;
+    describe(parse.definitions.items[0], has_own_notation ? parse.notation : book->notation,
+             subject);
+}
+
+static void open_definition(Job *job, const Book *book, const Definition *definition,
+                            Subject *subject) {
+    (void)job;
+    describe(definition->term->definition, book->notation, subject);
+}
+
+static bool is_blank(const char *line, size_t length) {
+    return lambda_skip_space(line, length, 0) == length;
+}
+
+static void plan(Job *job, const Book *book, Subject *subject) {
+    (void)book;
+    Inference inference = infer_boxes(job, subject->term);
+    subject->boxed = inference.boxed;
+    subject->obstacle = inference.obstacle;
+    if (inference.obstacle.source) {
+        Text reason = {0};
+        text_format(job, &reason,
+                    "no boxes exist: `%.*s` is used more than once, and its value would have to "
+                    "lie deeper than itself",
+                    NAME_ARGS(span_name(inference.obstacle)));
+        subject->host_reason = text_string(job, &reason);
+    } else if (!inference.boxed) {
+        subject->host_reason = "the term would need too many boxes";
+    }
+}
+
+#define LAMBDA_LANGUAGE(language, choice, language_name, language_title)                           \
+    static void language##_load(Job *job, Book *book, const Source *sources, size_t count,         \
+                                bool unchecked) {                                                  \
+        (void)unchecked;                                                                           \
+        load(job, choice, book, sources, count);                                                   \
+    }                                                                                              \
+    static void language##_read(Job *job, const Book *book, const Source *source,                  \
+                                Subject *subject) {                                                \
+        read_term(job, choice, book, source, subject);                                             \
+    }                                                                                              \
+    const Language language = {.name = (language_name),                                            \
+                               .extension = ".lam",                                                \
+                               .title = (language_title),                                          \
+                               .load = language##_load,                                            \
+                               .is_blank = is_blank,                                               \
+                               .read = language##_read,                                            \
+                               .open = open_definition,                                            \
+                               .plan = plan}
+
+LAMBDA_LANGUAGE(lam_file_language, CHOOSE_EITHER, "lam", "λ-calculus");
+LAMBDA_LANGUAGE(lam_language, CHOOSE_BRACKETED, "lam", "λ-calculus with brackets");
+LAMBDA_LANGUAGE(lambda_language, CHOOSE_TEXTBOOK, "lambda", "textbook λ-calculus");
