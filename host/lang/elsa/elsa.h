@@ -8,6 +8,7 @@
 
 typedef struct ElsaRequest {
     const Term *boxed; // closed and stratified, with no reference to a book
+    size_t longest;    // in tokens: a longer normal form is of no use, so the caller may give up
     Form normal_form;  // the caller's answer; left empty if it has none, and the host then decides
 } ElsaRequest;
 
@@ -21,12 +22,14 @@ typedef struct ElsaFile {
 } ElsaFile;
 
 // `file` starts zeroed. Both fail the job only for a limit; every other fault is in `faults`.
+// If elsa_check fails, the failure's span is the step that met the limit, and `faults` still has
+// those of the other evaluations. `source` must last as long as `file`.
 void elsa_read(Job *job, const Source *source, ElsaFile *file);
 void elsa_check(Job *job, ElsaFile *file);
 
 // Appends a fault as elsa heads it, `file:L:C1-C2: message`, with no newline.
 void elsa_print_heading(Job *job, const Failure *fault, Text *text);
-// Appends what elsa's --json writes.
+// Appends what elsa's --json writes, with no final newline.
 void elsa_print_json(Job *job, const ElsaFile *file, Text *text);
 
 #endif

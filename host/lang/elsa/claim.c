@@ -1,0 +1,188 @@
+// What each operator means. A single step compares terms as they are written, names and all; with
+// a suffix, and in every step of many, they are compared up to expansion and renaming.
+#include "lang/elsa/claim.h"
+
+#include "lang/elsa/normalize.h"
+#include "term/need.h"
+
+#include <inttypes.h>
+
+// The work of a search, and the steps of the evaluator, in a try that may well not be enough.
+enum { SHORT_WORK = 1 << 13, SHORT_STEPS = 1 << 16, LONGER_TRY = 64 };
+// A unit of work may keep 80 bytes, so a search that has no end stops well short of a gigabyte.
+enum { DEFAULT_WORK = 1 << 22, DEFAULT_WORK_A_BYTE = 4 };
+
+static bool same(Store *store, const Claim *claim, View view) {
+    return elsa_view(store, claim->from, view) == elsa_view(store, claim->to, view);
+}
+
+static bool is_beta_step(Store *store, const Claim *claim) {
+    Expr *written = elsa_view(store, claim->from, VIEW_WRITTEN);
+    if (claim->step.demand == DEMAND_NONE) {
+        return elsa_find_beta(store, written, written, elsa_view(store, claim->to, VIEW_WRITTEN));
+    }
+    Expr *redex = elsa_find_beta(store, written, elsa_view(store, claim->from, VIEW_MEANING),
+                                 elsa_view(store, claim->to, VIEW_MEANING));
+    return redex && elsa_captor(store, redex) == NAMELESS;
+}
+
+static bool is_ordered_step(Store *store, const Claim *claim, View view) {
+    Order order = relation_order(claim->step.relation);
+    Expr *from = elsa_view(store, claim->from, view);
+    if (!from->redexes ||
+        elsa_contract(store, from, order, 0).result != elsa_view(store, claim->to, view)) {
+        return false;
+    }
+    if (view == VIEW_EXPANDED) {
+        return true;
+    }
+    Expr *named = elsa_view(store, claim->from, VIEW_EXPANDED);
+    return elsa_captor(store, elsa_contract(store, named, order, 0).redex) == NAMELESS;
+}
+
+static bool is_single_step(Store *store, const Claim *claim) {
+    View view = claim->step.demand == DEMAND_NONE ? VIEW_EXPANDED : VIEW_MEANING;
+    switch (claim->step.relation) {
+    case RELATION_ALPHA:
+        return same(store, claim, VIEW_NAMELESS);
+    case RELATION_BETA:
+        return is_beta_step(store, claim);
+    case RELATION_DEFINITION:
+        return same(store, claim, view);
+    case RELATION_ETA:
+        return elsa_is_eta_step(store, elsa_view(store, claim->from, view),
+                                elsa_view(store, claim->to, view));
+    default:
+        return is_ordered_step(store, claim, view);
+    }
+}
+
+static uint64_t steps_left(const Job *job) {
+    return job->limits.steps ? job->limits.steps - job->steps : UINT64_MAX;
+}
+
+static _Noreturn void give_up(Job *job, uint64_t steps) {
+    job_failure(job, STATUS_LIMIT, NO_SPAN, "no result within %" PRIu64 " steps; raise --max-steps",
+                steps)
+        ->exhausted = RESOURCE_STEPS;
+    job_throw(job);
+}
+
+static Verdict reduce(Checker *checker, const Claim *claim, Effort *effort) {
+    Store *store = &checker->store;
+    Relation relation = claim->step.relation;
+    uint64_t before = store->work;
+    Expr *from = elsa_view(store, claim->from, VIEW_MEANING);
+    Expr *to = elsa_view(store, claim->to, VIEW_MEANING);
+    effort->work_limit += effort->work_limit == UINT64_MAX ? 0 : store->work - before;
+    effort->step_limit = steps_left(store->job);
+    // Normal order reaches every normal form, so then any way there will do.
+    bool ordered = relation == RELATION_APPLICATIVE_STEPS ||
+                   (relation == RELATION_NORMAL_STEPS && to->redexes);
+    Verdict verdict = ordered ? elsa_follow(store, from, to, relation_order(relation), effort)
+                              : elsa_search(store, &checker->memory, from, to, effort);
+    job_step(store->job, effort->steps);
+    return verdict;
+}
+
+static Verdict try_reducing(Checker *checker, const Claim *claim, uint64_t work) {
+    Effort effort = {.work_limit = checker->store.work + work};
+    return reduce(checker, claim, &effort);
+}
+
+static Verdict reduce_to_the_end(Checker *checker, const Claim *claim) {
+    Job *job = checker->store.job;
+    uint64_t work = DEFAULT_WORK + (uint64_t)DEFAULT_WORK_A_BYTE * checker->source->length;
+    Effort effort = {.work_limit = job->limits.steps ? UINT64_MAX : checker->store.work + work};
+    Verdict verdict = reduce(checker, claim, &effort);
+    if (verdict == VERDICT_UNKNOWN) {
+        give_up(job, effort.steps);
+    }
+    return verdict;
+}
+
+// A normal form that is not finished is a true prefix, so it can still refute the claim.
+static Verdict compare(const Form *found, bool finished, const Form *claimed) {
+    if (found->count > claimed->count ||
+        (found->count && memcmp(found->items, claimed->items, found->count * sizeof(FormToken)))) {
+        return VERDICT_NO;
+    }
+    return finished ? VERDICT_YES : VERDICT_UNKNOWN;
+}
+
+static Verdict evaluate(Checker *checker, const Claim *claim, const Form *claimed, uint64_t steps) {
+    Job *job = checker->store.job;
+    Attempt attempt =
+        elsa_normalize(job, elsa_closed_start(checker, claim),
+                       steps < steps_left(job) ? steps : steps_left(job) + 1, claimed->count);
+    Verdict verdict = compare(&attempt.form, attempt.exhausted == RESOURCE_NONE, claimed);
+    VECTOR_RELEASE(job, attempt.form);
+    if (verdict == VERDICT_UNKNOWN && attempt.exhausted != RESOURCE_STEPS) {
+        job_exhausted(job, attempt.exhausted);
+    }
+    if (verdict != VERDICT_NO || attempt.steps <= steps_left(job)) {
+        job_step(job, attempt.steps);
+    }
+    return verdict;
+}
+
+// The evaluator is fast, but the search also sees cycles, and mismatches that lie beyond a part
+// that diverges. So they take turns.
+static Verdict try_normalizing(Checker *checker, const Claim *claim, const Form *claimed,
+                               uint64_t scale) {
+    Verdict verdict = evaluate(checker, claim, claimed, SHORT_STEPS * scale);
+    return verdict == VERDICT_UNKNOWN ? try_reducing(checker, claim, SHORT_WORK * scale) : verdict;
+}
+
+static Verdict normalize_to_the_end(Checker *checker, const Claim *claim, const Form *claimed) {
+    Job *job = checker->store.job;
+    Verdict verdict = try_normalizing(checker, claim, claimed, LONGER_TRY);
+    if (verdict == VERDICT_UNKNOWN) {
+        uint64_t steps = job->limits.steps ? UINT64_MAX : NEED_DEFAULT_STEPS;
+        verdict = evaluate(checker, claim, claimed, steps);
+    }
+    if (verdict == VERDICT_UNKNOWN) {
+        give_up(job, NEED_DEFAULT_STEPS);
+    }
+    return verdict;
+}
+
+static Verdict judge_normalization(Checker *checker, const Claim *claim, Patience patience) {
+    Form claimed = elsa_claimed_form(checker, claim);
+    Verdict verdict = claim->normal_form ? compare(claim->normal_form, true, &claimed)
+                                         : try_normalizing(checker, claim, &claimed, 1);
+    if (verdict == VERDICT_UNKNOWN && patience == PATIENCE_FULL) {
+        verdict = normalize_to_the_end(checker, claim, &claimed);
+    }
+    VECTOR_RELEASE(checker->store.job, claimed);
+    return verdict;
+}
+
+bool elsa_is_normalization(Checker *checker, const Claim *claim) {
+    Relation relation = claim->step.relation;
+    if (relation_is_single(relation) || relation == RELATION_APPLICATIVE_STEPS) {
+        return false;
+    }
+    const Expr *to = elsa_view(&checker->store, claim->to, VIEW_MEANING);
+    return !to->redexes && elsa_is_writable(checker, to->size);
+}
+
+Verdict elsa_judge(Checker *checker, const Claim *claim, Patience patience) {
+    Store *store = &checker->store;
+    Relation relation = claim->step.relation;
+    Demand demand = relation == RELATION_NORMALIZES ? DEMAND_STRONG : claim->step.demand;
+    if (demand != DEMAND_NONE && !expr_meets(elsa_view(store, claim->to, VIEW_MEANING), demand)) {
+        return VERDICT_NO;
+    }
+    if (relation_is_single(relation)) {
+        return is_single_step(store, claim) ? VERDICT_YES : VERDICT_NO;
+    }
+    if (relation == RELATION_NORMALIZES && patience == PATIENCE_SHORT) {
+        return VERDICT_UNKNOWN;
+    }
+    if (elsa_is_normalization(checker, claim)) {
+        return judge_normalization(checker, claim, patience);
+    }
+    return patience == PATIENCE_SHORT ? try_reducing(checker, claim, SHORT_WORK)
+                                      : reduce_to_the_end(checker, claim);
+}

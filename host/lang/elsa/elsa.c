@@ -1,0 +1,186 @@
+// Reading a file also judges every step that is quick to judge. The rest are doubts, which wait
+// for the caller's normal forms.
+#include "lang/elsa/elsa.h"
+
+#include "lang/elsa/hint.h"
+#include "lang/elsa/normalize.h"
+
+#include <stdio.h>
+
+#define NO_REQUEST SIZE_MAX
+
+typedef struct Doubt {
+    Claim claim;
+    size_t request;
+} Doubt;
+
+// What has been found out about one evaluation.
+typedef struct Finding {
+    const Failure *fault; // the earliest that is known
+    size_t first_doubt;   // these all come before that fault
+    size_t end_doubt;
+} Finding;
+
+struct ElsaProofs {
+    Checker checker;
+    Finding *findings; // NULL if the file could not be read
+    VECTOR(Doubt) doubts;
+};
+
+static Failure *new_fault(Job *job, const Evaluation *evaluation, Span span, const char *what) {
+    Failure *fault = JOB_NEW(job, Failure);
+    *fault = (Failure){.status = STATUS_PROOF, .span = span};
+    (void)snprintf(fault->message, sizeof fault->message, "%.*s %s",
+                   NAME_ARGS(span_name(evaluation->name)), what);
+    return fault;
+}
+
+static Failure *invalid_step(Job *job, const Claim *claim) {
+    return new_fault(job, claim->evaluation, claim->span, "has an invalid reduction!");
+}
+
+static Claim claim_of(const Evaluation *evaluation, const Line *line) {
+    const Term *left = line[-1].term;
+    return (Claim){.evaluation = evaluation,
+                   .step = line->step,
+                   .span = line->step_span,
+                   .from = line->step.reversed ? line->term : left,
+                   .to = line->step.reversed ? left : line->term};
+}
+
+static void add_doubt(Job *job, ElsaFile *file, Claim claim) {
+    Checker *checker = &file->proofs->checker;
+    const Term *boxed =
+        elsa_is_normalization(checker, &claim) ? elsa_boxed_start(checker, &claim) : NULL;
+    VECTOR_PUSH(job, file->proofs->doubts,
+                (Doubt){claim, boxed ? file->requests.count : NO_REQUEST});
+    if (boxed) {
+        size_t size = elsa_view(&checker->store, claim.to, VIEW_MEANING)->size;
+        ElsaRequest request = {.boxed = boxed, .longest = size + claim.evaluation->free.count};
+        VECTOR_PUSH(job, file->requests, request);
+    }
+}
+
+static const Failure *read_evaluation(Job *job, ElsaFile *file, const Evaluation *evaluation) {
+    Checker *checker = &file->proofs->checker;
+    const Line *lines = checker->script.lines.items + evaluation->first_line;
+    for (size_t i = 1; i < evaluation->line_count; i++) {
+        Claim claim = claim_of(evaluation, &lines[i]);
+        Verdict verdict = elsa_judge(checker, &claim, PATIENCE_SHORT);
+        if (verdict == VERDICT_NO) {
+            Failure *fault = invalid_step(job, &claim);
+            elsa_explain_claim(checker, &claim, fault);
+            return fault;
+        }
+        if (verdict == VERDICT_UNKNOWN) {
+            add_doubt(job, file, claim);
+        }
+    }
+    const Line *last = &lines[evaluation->line_count - 1];
+    if (!evaluation->must_end_normal ||
+        !elsa_view(&checker->store, last->term, VIEW_MEANING)->redexes) {
+        return NULL;
+    }
+    Failure *fault = new_fault(job, evaluation, last->span, "can be further reduced!");
+    elsa_explain_redex(checker, last->term, DEMAND_STRONG, fault);
+    return fault;
+}
+
+static void parse(Job *job, void *context) {
+    Checker *checker = context;
+    elsa_parse(job, checker->source, &checker->script);
+}
+
+void elsa_read(Job *job, const Source *source, ElsaFile *file) {
+    ElsaProofs *proofs = file->proofs = JOB_NEW(job, ElsaProofs);
+    Checker *checker = &proofs->checker;
+    checker->source = source;
+    checker->store = (Store){.job = job, .book = &checker->script.book};
+    if (!job_try(job, parse, checker)) {
+        if (job->failure.status != STATUS_SYNTAX && job->failure.status != STATUS_SCOPE) {
+            job_throw(job);
+        }
+        VECTOR_PUSH(job, file->faults, job->failure);
+        job->failure.status = STATUS_OK;
+        return;
+    }
+    proofs->findings = JOB_ARRAY(job, Finding, checker->script.evaluations.count);
+    for (size_t i = 0; i < checker->script.evaluations.count; i++) {
+        Finding *finding = &proofs->findings[i];
+        finding->first_doubt = proofs->doubts.count;
+        finding->fault = read_evaluation(job, file, &checker->script.evaluations.items[i]);
+        finding->end_doubt = proofs->doubts.count;
+    }
+}
+
+typedef struct Hearing {
+    ElsaFile *file;
+    Finding *finding;
+    const Claim *claim; // the latest to be judged
+} Hearing;
+
+static void settle_doubts(Job *job, void *context) {
+    Hearing *hearing = context;
+    ElsaFile *file = hearing->file;
+    Checker *checker = &file->proofs->checker;
+    for (size_t i = hearing->finding->first_doubt; i < hearing->finding->end_doubt; i++) {
+        Doubt *doubt = &file->proofs->doubts.items[i];
+        hearing->claim = &doubt->claim;
+        if (doubt->request != NO_REQUEST &&
+            file->requests.items[doubt->request].normal_form.count) {
+            doubt->claim.normal_form = &file->requests.items[doubt->request].normal_form;
+        }
+        if (elsa_judge(checker, &doubt->claim, PATIENCE_FULL) == VERDICT_NO) {
+            Failure *fault = invalid_step(job, &doubt->claim);
+            hearing->finding->fault = fault;
+            elsa_explain_claim(checker, &doubt->claim, fault);
+            return;
+        }
+    }
+}
+
+static void write_success(Job *job, const Script *script, Text *text) {
+    text_add(job, text, "OK ");
+    for (size_t i = 0; i < script->evaluations.count; i++) {
+        Name name = span_name(script->evaluations.items[i].name);
+        text_add(job, text, i ? ", " : "");
+        text_append(job, text, name.text, name.length);
+    }
+    text_add(job, text, ".");
+    text_string(job, text);
+}
+
+// An evaluation that runs out of steps does not keep the later ones from being checked. After any
+// other limit, or the user's own limit on steps, only the faults that are known already are added.
+void elsa_check(Job *job, ElsaFile *file) {
+    ElsaProofs *proofs = file->proofs;
+    if (!proofs->findings) {
+        return;
+    }
+    proofs->checker.store.job = job;
+    Failure limit = {0};
+    bool stopped = false;
+    for (size_t i = 0; i < proofs->checker.script.evaluations.count; i++) {
+        Finding *finding = &proofs->findings[i];
+        Hearing hearing = {file, finding, NULL};
+        bool settled = finding->first_doubt == finding->end_doubt ||
+                       (!stopped && job_try(job, settle_doubts, &hearing));
+        if (!settled && !stopped) {
+            stopped = job->failure.exhausted != RESOURCE_STEPS || job->limits.steps;
+            if (limit.status == STATUS_OK || job->failure.status == STATUS_CANCELLED) {
+                limit = job->failure;
+                limit.span = hearing.claim->span;
+            }
+        }
+        if (settled && finding->fault) {
+            VECTOR_PUSH(job, file->faults, *finding->fault);
+        }
+    }
+    if (limit.status != STATUS_OK) {
+        job->failure = limit;
+        job_throw(job);
+    }
+    if (!file->faults.count) {
+        write_success(job, &proofs->checker.script, &file->success);
+    }
+}

@@ -1,0 +1,208 @@
+// Whether one expression reduces to another, without trying every order of steps.
+//
+// By the standardisation theorem, if M reduces to N then it does so by head steps, up to a term
+// with N's shape, and after that only inside the parts:
+//
+//      M ->head ... ->head  h A1 … Ak      h ->* h'   A1 ->* B1  …  Ak ->* Bk
+//     ------------------------------------------------------------------------
+//                               M ->* h' B1 … Bk
+//
+// So a goal follows one chain of head steps, and sets smaller goals wherever the shape fits. It
+// fails when the chain ends or repeats. A chain may be endless, so each is cut at a length that
+// grows from round to round, and one part that fails settles the matter whatever the others do.
+#include "lang/elsa/reduce.h"
+
+enum { FIRST_CHAIN_LENGTH = 16, CHAIN_GROWTH = 4 };
+
+// An application, taken apart.
+typedef struct Shape {
+    Expr *head;
+    size_t arity;
+} Shape;
+
+typedef struct Goal {
+    Expr **pair; // from and to: its key in the memory
+    Shape target;
+    Expr *head;  // of the chain's latest term, whose arguments, the last first,
+    size_t base; // are in Search.arguments from here on
+    uint64_t length;
+    Expr *earlier; // a term of the chain, to notice a cycle by
+    Shape earlier_shape;
+
+    Expr *unmatched; // while parts are being compared: what is left of the target
+    size_t next_part;
+    bool part_unknown;
+    bool any_unknown;
+} Goal;
+
+typedef struct Search {
+    Store *store;
+    SearchMemory *memory;
+    Effort *effort;
+    uint64_t chain_length;
+    VECTOR(Goal) goals;
+    Exprs arguments;
+} Search;
+
+static Name key_of(Expr *const *pair) {
+    return (Name){(const char *)pair, 2 * sizeof(Expr *)};
+}
+
+// An unknown verdict holds only for the round that gave it.
+static uint32_t unknown_mark(const Search *search) {
+    return VERDICT_UNKNOWN + search->memory->rounds;
+}
+
+static size_t arity(const Search *search, const Goal *goal) {
+    return search->arguments.count - goal->base;
+}
+
+static void enter_term(Search *search, Goal *goal, Expr *expr) {
+    for (; expr->kind == EXPR_APPLY; expr = expr->left) {
+        expr_work(search->store);
+        VECTOR_PUSH(search->store->job, search->arguments, expr->right);
+    }
+    goal->head = expr;
+    const Expr *wanted = goal->target.head;
+    bool fits = arity(search, goal) == goal->target.arity &&
+                (expr == wanted || (expr->kind == EXPR_LAMBDA && wanted->kind == EXPR_LAMBDA));
+    goal->unmatched = fits ? goal->pair[1] : NULL;
+    goal->next_part = 0;
+    goal->part_unknown = false;
+}
+
+// Returns true if the verdict is known already, and otherwise starts on the goal.
+static bool set_goal(Search *search, Expr *from, Expr *to, Verdict *verdict) {
+    expr_work(search->store);
+    if (from == to || !from->redexes) {
+        *verdict = from == to ? VERDICT_YES : VERDICT_NO;
+        return true;
+    }
+    Expr *pair[] = {from, to};
+    uint32_t known = table_get(&search->memory->verdicts, key_of(pair));
+    if (known < VERDICT_UNKNOWN || known == unknown_mark(search)) {
+        *verdict = known < VERDICT_UNKNOWN ? (Verdict)known : VERDICT_UNKNOWN;
+        return true;
+    }
+    Job *job = search->store->job;
+    Goal goal = {.pair = memcpy(job_alloc(job, sizeof pair), pair, sizeof pair),
+                 .target = {to, 0},
+                 .base = search->arguments.count};
+    for (; goal.target.head->kind == EXPR_APPLY; goal.target.head = goal.target.head->left) {
+        expr_work(search->store);
+        goal.target.arity++;
+    }
+    enter_term(search, &goal, from);
+    VECTOR_PUSH(job, search->goals, goal);
+    return false;
+}
+
+static Verdict close_goal(Search *search, Verdict verdict) {
+    Goal goal = VECTOR_POP(search->goals);
+    if (verdict == VERDICT_NO && goal.any_unknown) {
+        verdict = VERDICT_UNKNOWN;
+    }
+    search->arguments.count = goal.base;
+    *table_place(search->store->job, &search->memory->verdicts, key_of(goal.pair)) =
+        verdict == VERDICT_UNKNOWN ? unknown_mark(search) : verdict;
+    return verdict;
+}
+
+// Brent's method: the earlier term is renewed at each power of two.
+static bool chain_repeats(Search *search, Goal *goal) {
+    Expr **arguments = search->arguments.items;
+    size_t end = search->arguments.count;
+    if (goal->head == goal->earlier_shape.head &&
+        arity(search, goal) == goal->earlier_shape.arity) {
+        const Expr *earlier = goal->earlier;
+        for (size_t i = goal->base; i < end && earlier->right == arguments[i]; i++) {
+            expr_work(search->store);
+            earlier = earlier->left;
+        }
+        if (earlier == goal->head) {
+            return true;
+        }
+    }
+    if (goal->length > 1 && !(goal->length & (goal->length - 1))) {
+        goal->earlier_shape = (Shape){goal->head, arity(search, goal)};
+        goal->earlier = goal->head;
+        for (size_t i = end; i > goal->base; i--) {
+            goal->earlier = elsa_apply(search->store, goal->earlier, arguments[i - 1]);
+        }
+    }
+    return false;
+}
+
+// These three move the innermost goal on, and return true if a goal has got its verdict.
+static bool take_head_step(Search *search, Goal *goal, Verdict *verdict) {
+    bool ended = goal->head->kind != EXPR_LAMBDA || !arity(search, goal);
+    if (ended || chain_repeats(search, goal)) {
+        *verdict = close_goal(search, VERDICT_NO);
+        return true;
+    }
+    if (goal->length++ == search->chain_length) {
+        *verdict = close_goal(search, VERDICT_UNKNOWN);
+        return true;
+    }
+    search->effort->steps++;
+    enter_term(search, goal,
+               elsa_substitute(search->store, goal->head, VECTOR_POP(search->arguments)));
+    return false;
+}
+
+static bool compare_next_part(Search *search, Goal *goal, Verdict *verdict) {
+    size_t part = goal->next_part++;
+    Expr *target = goal->unmatched;
+    if (part < goal->target.arity) {
+        goal->unmatched = target->left;
+        return set_goal(search, search->arguments.items[goal->base + part], target->right, verdict);
+    }
+    if (part == goal->target.arity && target->kind == EXPR_LAMBDA) {
+        return set_goal(search, goal->head->left, target->left, verdict);
+    }
+    if (goal->part_unknown) {
+        goal->any_unknown = true;
+        goal->unmatched = NULL;
+        return false;
+    }
+    *verdict = close_goal(search, VERDICT_YES);
+    return true;
+}
+
+static bool pursue(Search *search, Verdict *verdict) {
+    Goal *goal = &VECTOR_LAST(search->goals);
+    return goal->unmatched ? compare_next_part(search, goal, verdict)
+                           : take_head_step(search, goal, verdict);
+}
+
+static Verdict run_round(Search *search, Expr *from, Expr *to) {
+    Verdict verdict = VERDICT_UNKNOWN;
+    search->memory->rounds++;
+    bool answered = set_goal(search, from, to, &verdict);
+    while (search->goals.count) {
+        Goal *goal = &VECTOR_LAST(search->goals);
+        if (!effort_remains(search->store, search->effort)) {
+            return VERDICT_UNKNOWN;
+        }
+        if (answered && verdict == VERDICT_NO) {
+            goal->unmatched = NULL;
+        } else if (answered && verdict == VERDICT_UNKNOWN) {
+            goal->part_unknown = true;
+        }
+        answered = pursue(search, &verdict);
+    }
+    return verdict;
+}
+
+Verdict elsa_search(Store *store, SearchMemory *memory, Expr *from, Expr *to, Effort *effort) {
+    Search search = {
+        .store = store, .memory = memory, .effort = effort, .chain_length = FIRST_CHAIN_LENGTH};
+    Verdict verdict = run_round(&search, from, to);
+    while (verdict == VERDICT_UNKNOWN && effort_remains(store, effort)) {
+        search.chain_length *= CHAIN_GROWTH;
+        verdict = run_round(&search, from, to);
+    }
+    VECTOR_RELEASE(store->job, search.goals);
+    VECTOR_RELEASE(store->job, search.arguments);
+    return verdict;
+}
