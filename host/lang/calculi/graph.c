@@ -38,16 +38,17 @@ void graph_remove(Graph *graph, uint32_t node) {
     graph->free_node = node;
 }
 
-void graph_use(Graph *graph, End giver, End taker) {
-    End earlier = giver == NOWHERE ? NOWHERE : graph_across(graph, giver);
-    if (earlier == NOWHERE) {
-        graph_link(graph, giver, taker);
-        return;
-    }
+End graph_tap(Graph *graph, End giver) {
     uint32_t share = graph_add(graph, NODE_SHARE, 0);
+    graph_link(graph, end_of(share, SECOND), graph_across(graph, giver));
     graph_link(graph, giver, end_of(share, MAIN));
-    graph_link(graph, end_of(share, FIRST), taker);
-    graph_link(graph, end_of(share, SECOND), earlier);
+    graph->has_shares = true;
+    return end_of(share, FIRST);
+}
+
+void graph_use(Graph *graph, End giver, End taker) {
+    bool taken = giver != NOWHERE && graph_across(graph, giver) != NOWHERE;
+    graph_link(graph, taken ? graph_tap(graph, giver) : giver, taker);
 }
 
 typedef struct Instance {

@@ -54,6 +54,7 @@ typedef struct Graph {
     Job *job;
     VECTOR(Node) nodes;
     uint32_t free_node; // heads a list that runs through the main ports, or is 0
+    bool has_shares;
 } Graph;
 
 static inline End end_of(uint32_t node, uint32_t port) {
@@ -110,6 +111,8 @@ uint32_t graph_add(Graph *graph, NodeKind kind, uint32_t label);
 void graph_remove(Graph *graph, uint32_t node);
 // Lets `taker` have what `giver` gives, through a SHARE if something else has it already.
 void graph_use(Graph *graph, End giver, End taker);
+// Puts a SHARE on the giver's wire, and returns its free end.
+End graph_tap(Graph *graph, End giver);
 
 // Each reference becomes a fresh copy of its definition.
 Graph graph_from_phrase(Job *job, const Book *book, const Phrase *phrase);

@@ -56,6 +56,12 @@ static void commute(Graph *graph, uint32_t a, uint32_t b) {
             graph_link(graph, end_of(made[0][i], FIRST + j), end_of(made[1][j], FIRST + i));
         }
     }
+    // Whatever comes to stand for x0 or x1 is no part of the body that the two lambdas still have
+    // in common; it may even be the other lambda. A SHARE keeps it out of deep copies made there.
+    if (graph->has_shares && graph_node(graph, b)->kind == NODE_LAMBDA) {
+        graph_tap(graph, end_of(made[0][0], FIRST));
+        graph_tap(graph, end_of(made[0][1], FIRST));
+    }
 }
 
 static void rewrite(Reducer *reducer, uint32_t consumer, uint32_t value) {
