@@ -1,0 +1,176 @@
+// The two λ notations, and the choice between them.
+#include "support/lambda_text.h"
+#include "support/testing.h"
+
+typedef struct Example {
+    const char *text;
+    const char *result;
+} Example;
+
+static void expect_results(Job *job, const Example *examples, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        Subject subject = lambda_main(job, examples[i].text);
+        assert_string_equal(lambda_normal_form(job, &subject), examples[i].result);
+    }
+}
+
+JOB_TEST(results_keep_the_notation) {
+    static const Example EXAMPLES[] = {
+        {"{f} {x} (f (f x))", "{a} {b} (a (a b))"}, {"λf. λx. (f (f x))", "λa. λb. (a (a b))"},
+        {"λf.λx.f (f x)", "λa.λb.a (a b)"},         {"λf x. f (f x)", "λa.λb.a (a b)"},
+        {"\\f.\\x.f (f x)", "\\a.\\b.a (a b)"},     {"\\f x -> f (f x)", "\\a b -> a (a b)"},
+    };
+    expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
+}
+
+JOB_TEST(terms_are_read_as_written) {
+    static const Example EXAMPLES[] = {
+        {"\\f. f \\x. x f", "\\a.a (\\b.b a)"},
+        {"\\x. \\x. x", "\\a.\\b.b"},
+        {"\xF0\x9D\x9C\x86α β' → α β'", "\\a b -> a b"},
+        {"({x} {y} x {in} in z)", "{a} a"},
+        {"-- one\n\\letter. // two\n letter inner -- three", "\\a.a inner"},
+        {"let x = {y} y; (x x)", "{a} a"},
+        {"let i = \\x.x; k = \\x.\\y.i x in k", "\\a.\\b.a"},
+        {"let a = f; a = a a; in let b = a g in b b", "f f g (f f g)"},
+        {"\\x. let i = \\y.y; p = x i; q = \\z.z i in p q x", "\\a.a (\\b.b) (\\b.b (\\c.c)) a"},
+        {"\\x. let a = let b = x in \\y.b in \\z. a", "\\a.\\b.\\c.a"},
+    };
+    expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
+}
+
+JOB_TEST(free_variables_are_constants) {
+    static const Example EXAMPLES[] = {
+        {"f x y", "f x y"},
+        {"(f x y)", "(f x y)"},
+        {"(\\x y. x y) a", "\\b.a b"},
+        {"(\\x y. x) y", "\\a.y"},
+        {"twice = \\x. f (g x)\nmain = \\f. g (twice f)", "\\a.g (f (g a))"},
+    };
+    expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
+}
+
+JOB_TEST(definitions_end_where_the_next_thing_starts) {
+    static const Example EXAMPLES[] = {
+        {"k = \\x y. x  main = k k", "\\a.\\b.\\c.b"},
+        {"k = \\x y. x; k a b", "a"},
+        {"k = \\x y.\n  x\n  y\nk a\nb", "a b"},
+        {"p = (f\nx)\np y", "f x y"},
+        {"k = {x} {y} x\n(k a b)", "a"},
+    };
+    expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
+}
+
+static Subject read_in(Job *job, const Language *language, const Book *book, const char *text) {
+    Subject subject = {0};
+    language->read(job, book, source_of(job, text), &subject);
+    return subject;
+}
+
+JOB_TEST(only_a_disagreement_is_warned_of) {
+    const char *text = "(λx.x λy.y)";
+    Book book = {0};
+    Subject either = read_in(job, &lam_file_language, &book, text);
+    assert_non_null(strstr(either.warning->message, "--lang"));
+    assert_int_equal(either.warning->span.offset, 3);
+    assert_string_equal(lambda_normal_form(job, &either), "λa. a");
+
+    Subject textbook = read_in(job, &lambda_language, &book, text);
+    assert_null(textbook.warning);
+    assert_string_equal(lambda_normal_form(job, &textbook), "λa.a (λb.b)");
+
+    assert_null(read_in(job, &lam_language, &book, text).warning);
+    assert_null(read_in(job, &lam_file_language, &book, "((λx.x) λy.y)").warning);
+    assert_null(read_in(job, &lam_file_language, &book, "({x}x λy.y)").warning);
+
+    lam_file_language.load(job, &book, source_of(job, text), 1, false);
+    assert_int_equal(book.warnings.count, 1);
+}
+
+JOB_TEST(a_term_sees_the_definitions_of_every_file) {
+    Source sources[] = {*source_of(job, "k = \\x y -> x"), *source_of(job, "kk = k k")};
+    Book book = {0};
+    lam_file_language.load(job, &book, sources, COUNT_OF(sources), false);
+    Subject subject = read_in(job, &lam_file_language, &book, "(kk z)");
+    assert_string_equal(lambda_normal_form(job, &subject), "\\a b -> a");
+}
+
+static void blank_lines_hold_only_comments(void **state) {
+    (void)state;
+    assert_true(lam_file_language.is_blank(" \t-- x", 6));
+    assert_true(lam_file_language.is_blank("  x", 2));
+    assert_false(lam_file_language.is_blank("--", 1));
+    assert_false(lam_file_language.is_blank(" x -- y", 7));
+}
+
+typedef struct Fault {
+    const char *text;
+    Status status;
+    uint32_t offset;
+    const char *message;
+} Fault;
+
+static void load_faulty(Job *job, void *fault) {
+    lambda_main(job, ((const Fault *)fault)->text);
+}
+
+JOB_TEST(faults_have_a_place_and_a_cause) {
+    Fault faults[] = {
+        {"(f x \n", STATUS_SYNTAX, 4, "expected `)`, but the text ends"},
+        {"f x)", STATUS_SYNTAX, 3, "expected the end of the term, but found `)`"},
+        {"\\x y", STATUS_SYNTAX, 4, "expected `.` or `->`, but the text ends"},
+        {"\\.x", STATUS_SYNTAX, 1, "expected the name of a variable, but found `.`"},
+        {"{x} ()", STATUS_SYNTAX, 5, "expected a term, but found `)`"},
+        {"{x x", STATUS_SYNTAX, 3, "expected `}`, but found `x`"},
+        {"let x = f y", STATUS_SYNTAX, 11, "expected `;` or `in`, but the text ends"},
+        {"let x y", STATUS_SYNTAX, 4, "expected a name and `=`, but found `x`"},
+        {"[x] x", STATUS_SYNTAX, 0, "expected a term, but found `[`"},
+        {"\\x. x “y”", STATUS_SYNTAX, 6, "expected the end of the term, but found `“`"},
+        {"a = {x} x y", STATUS_SYNTAX, 10, "expected the end of the definition, but found `y`"},
+        {"a = x; a = y", STATUS_SCOPE, 7, "`a` is defined twice"},
+        {"a = b; b = c", STATUS_SCOPE, 4, "`b` is used before it is defined"},
+        {"a = \\x. a", STATUS_SCOPE, 8, "`a` is used in its own definition"},
+    };
+    for (size_t i = 0; i < COUNT_OF(faults); i++) {
+        assert_false(job_try(job, load_faulty, &faults[i]));
+        assert_string_equal(job->failure.message, faults[i].message);
+        assert_int_equal(job->failure.status, faults[i].status);
+        assert_int_equal(job->failure.span.offset, faults[i].offset);
+    }
+}
+
+JOB_TEST(the_plan_names_the_variable) {
+    Subject subject =
+        lambda_main(job, "\\f g. g g ((\\self. f (self self)) (\\self. f (self self)))");
+    lam_file_language.plan(job, NULL, &subject);
+    assert_null(subject.boxed);
+    assert_non_null(strstr(subject.host_reason, "`self`"));
+    assert_true(name_equal(span_name(subject.obstacle), name_of("self")));
+}
+
+JOB_TEST(deep_terms_need_no_stack) {
+    enum { DEPTH = 200000 };
+    Example examples[] = {
+        {nested_text(job, DEPTH, "", "(", "x", ")"), "x"},
+        {nested_text(job, DEPTH, "", "({x} x ", "y", ")"), "y"},
+        {nested_text(job, DEPTH, "", "let x = x in ", "x", ""), "x"},
+        {nested_text(job, DEPTH, "", "let x = ", "\\y.y", " in x"), "\\a.a"},
+    };
+    expect_results(job, examples, COUNT_OF(examples));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(results_keep_the_notation),
+        cmocka_unit_test(terms_are_read_as_written),
+        cmocka_unit_test(free_variables_are_constants),
+        cmocka_unit_test(definitions_end_where_the_next_thing_starts),
+        cmocka_unit_test(only_a_disagreement_is_warned_of),
+        cmocka_unit_test(a_term_sees_the_definitions_of_every_file),
+        cmocka_unit_test(blank_lines_hold_only_comments),
+        cmocka_unit_test(faults_have_a_place_and_a_cause),
+        cmocka_unit_test(the_plan_names_the_variable),
+        cmocka_unit_test(deep_terms_need_no_stack),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
