@@ -203,13 +203,29 @@ static inline const FormToken *put_lambda(Printer *printer, Cursor *cursor, cons
     return next;
 }
 
+// (f (f (f …, as far as there is room. Long results are mostly this.
+static inline const FormToken *put_iteration(const Printer *printer, Cursor *cursor,
+                                             const FormToken *next) {
+    FormToken function = next[1];
+    Piece name = printer->names.items[cursor->depth - 1 - form_index(function)];
+    while (next[0] == TERM_APP && next[1] == function && cursor->end - cursor->out >= TOKEN_ROOM) {
+        *cursor->out++ = '(';
+        put_piece(cursor, &name);
+        *cursor->out++ = ' ';
+        cursor->owed++;
+        next += 2;
+    }
+    return next;
+}
+
 static inline const FormToken *put_spine(Printer *printer, Cursor *cursor, const FormToken *next) {
     open_bracket(cursor, !printer->spelling->juxtaposes || cursor->in_spine);
     cursor->in_spine = true;
     if (form_kind(*next) == TERM_VAR) {
         put_variable(printer, cursor, form_index(*next));
         *cursor->out++ = ' ';
-        return next + 1;
+        bool repeats = next[1] == TERM_APP && next[2] == *next && form_index(*next) < cursor->depth;
+        return repeats ? put_iteration(printer, cursor, next + 1) : next + 1;
     }
     size_t arguments = 1;
     for (; *next == TERM_APP; next++) {

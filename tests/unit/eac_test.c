@@ -163,6 +163,32 @@ JOB_TEST(checks_stratification) {
     assert_non_null(strstr(waived.host_reason, "`x`"));
 }
 
+static void check_term(Job *job, void *term) {
+    stratify_check(job, term);
+}
+
+// The parser spares most terms the checker, so the two must agree, here on terms with one variable
+// changed.
+JOB_TEST(parser_and_checker_agree) {
+    enum { TERMS = 3000 };
+    uint64_t seed = 2;
+    uint32_t refused = 0;
+    for (uint32_t i = 0; i < TERMS; i++) {
+        job_reset(job, (Limits){0});
+        Form form = {0};
+        form_add_term(job, &form, random_stratified_term(job, &seed, 20));
+        size_t at = random_below(&seed, (uint32_t)form.count);
+        while (form_kind(form.items[at]) != TERM_VAR) {
+            at++;
+        }
+        form.items[at] = form_variable(random_below(&seed, form_index(form.items[at]) + 1));
+        Subject subject = main_of(job, printed(job, &form, (PrintStyle){0}), true);
+        assert_int_equal(subject.boxed != NULL, job_try(job, check_term, (void *)subject.term));
+        refused += !subject.boxed;
+    }
+    assert_in_range(refused, TERMS / 50, TERMS - 1);
+}
+
 JOB_TEST(a_fault_spoils_only_its_users) {
     const Source sources[] = {*source_of(job, "user = (id bad) main = id"),
                               *source_of(job, "bad = [x] (x x) id = [x] x")};
@@ -361,6 +387,7 @@ int main(void) {
         cmocka_unit_test(points_at_bad_syntax),
         cmocka_unit_test(points_at_bad_names),
         cmocka_unit_test(checks_stratification),
+        cmocka_unit_test(parser_and_checker_agree),
         cmocka_unit_test(a_fault_spoils_only_its_users),
         cmocka_unit_test(applies_each_rule),
         cmocka_unit_test(reduces_in_normal_order),

@@ -75,7 +75,7 @@ static const Failure *find_unstratified(Job *job, const Parsed *parsed) {
             return inherited;
         }
     }
-    if (job_try(job, check_stratified, (void *)parsed->term)) {
+    if (!parsed->needs_check || job_try(job, check_stratified, (void *)parsed->term)) {
         return NULL;
     }
     if (job->failure.status != STATUS_STRATIFICATION) {
@@ -176,7 +176,7 @@ static void read_subject(Job *job, const Book *book, const Source *source, Subje
     }
     if (is_unchecked(book)) {
         subject->extra = (void *)find_unstratified(job, &parsed);
-    } else {
+    } else if (parsed.needs_check) {
         stratify_check(job, parsed.term);
     }
     subject->term = parsed.term;

@@ -5,12 +5,22 @@
 #include "base/table.h"
 #include "lang/eac/inline.h"
 
+typedef enum Role { ROLE_LAMBDA, ROLE_DUPLICATION, ROLE_CLOSED_LET, ROLE_OPEN_LET } Role;
+
+// A level that no term has: that of a lambda's variable once it is used.
+#define NO_LEVEL UINT32_MAX
+
 typedef struct Bound {
     Name name;
-    uint32_t shadowed;     // the position of the one that it hides, from 1; 0 for none
-    uint32_t depth;        // of a lambda or a duplication
-    const Definition *let; // or else NULL
-    bool let_is_open;
+    uint32_t shadowed; // the position of the one that it hides, from 1; 0 for none
+    Role role;
+    union {
+        struct {
+            uint32_t depth;
+            uint32_t level; // where stratification allows its variable
+        };
+        const Definition *let;
+    };
 } Bound;
 
 typedef enum FrameKind {
@@ -25,6 +35,7 @@ typedef struct Frame {
     uint32_t start;
     uint32_t bound_count;
     uint32_t depth;
+    uint32_t level;
     const Term **hole; // where the whole construct goes
     union {
         Term *duplication;
@@ -46,43 +57,41 @@ typedef struct Parser {
     uint32_t by_letter[ASCII];
     Table by_name;
     uint32_t depth;
+    uint32_t level;
     uint32_t outermost; // the least depth that the innermost `let` value has used so far
 
     VECTOR(Term *) references;
     Notation notation;
     bool uses_open_let;
+    bool needs_check;
     bool names_start_definitions; // so `dup`, then `x =` on a later line, may be two definitions
 } Parser;
 
-static bool is_name_character(char character) {
-    // Bit c is set for the digits and `.`; and, from 64, for the letters, `_` and `~`.
-    static const uint64_t MEMBERS[4] = {0x03FF400000000000U, 0x47FFFFFE87FFFFFEU, 0, 0};
-    unsigned char code = (unsigned char)character;
-    return MEMBERS[code / 64] >> (code % 64) & 1U;
-}
+enum { CLASS_NAME = 1, CLASS_SPACE = 2, CLASS_COMMENT = 4 };
 
-static bool is_space(char character) {
-    return character == ' ' || (character >= '\t' && character <= '\r');
-}
+// clang-format off
+static const uint8_t CLASSES[UINT8_MAX + 1] = {
+    ['a' ... 'z'] = CLASS_NAME, ['A' ... 'Z'] = CLASS_NAME, ['0' ... '9'] = CLASS_NAME,
+    ['_'] = CLASS_NAME, ['.'] = CLASS_NAME, ['~'] = CLASS_NAME,
+    [' '] = CLASS_SPACE, ['\t' ... '\r'] = CLASS_SPACE,
+    ['-'] = CLASS_COMMENT, ['/'] = CLASS_COMMENT,
+};
+// clang-format on
 
-static bool starts_comment(char character) {
-    return character == '-' || character == '/';
+static bool is_in(char character, uint32_t classes) {
+    return CLASSES[(unsigned char)character] & classes;
 }
 
 static inline const char *after_space(const char *at) {
-    for (;;) {
-        while (is_space(*at)) {
-            at++;
-        }
-        if (!starts_comment(*at)) {
-            return at;
-        }
-        at += strcspn(at, "\n");
+    at += *at == ' '; // the usual case, with no branch to mispredict
+    while (is_in(*at, CLASS_SPACE | CLASS_COMMENT)) {
+        at += is_in(*at, CLASS_SPACE) ? 1 : strcspn(at, "\n");
     }
+    return at;
 }
 
 static const char *after_name(const char *at) {
-    while (is_name_character(*at)) {
+    while (is_in(*at, CLASS_NAME)) {
         at++;
     }
     return at;
@@ -90,10 +99,10 @@ static const char *after_name(const char *at) {
 
 bool parse_eac_is_blank(const char *text, size_t length) {
     size_t i = 0;
-    while (i < length && is_space(text[i])) {
+    while (i < length && is_in(text[i], CLASS_SPACE)) {
         i++;
     }
-    return i == length || starts_comment(text[i]);
+    return i == length || is_in(text[i], CLASS_COMMENT);
 }
 
 static Span span_at(const Parser *parser, const char *start, size_t length) {
@@ -115,7 +124,7 @@ _Noreturn static void fail_expecting(Parser *parser, const char *expected, const
     const char *start = parser->at;
     Job *job = parser->job;
     if (at_end(parser)) {
-        while (start > parser->source->text && is_space(start[-1])) {
+        while (start > parser->source->text && is_in(start[-1], CLASS_SPACE)) {
             start--;
         }
         job_failure(job, STATUS_SYNTAX, span_at(parser, start, 0),
@@ -125,7 +134,7 @@ _Noreturn static void fail_expecting(Parser *parser, const char *expected, const
                     "expected %s, but found the control character U+%04X", expected,
                     (unsigned)*start);
     } else {
-        const char *end = is_name_character(*start) ? after_name(start) : start + 1;
+        const char *end = is_in(*start, CLASS_NAME) ? after_name(start) : start + 1;
         while (is_utf8_continuation(*end)) {
             end++;
         }
@@ -149,9 +158,11 @@ _Noreturn static void fail_without_term(Parser *parser) {
 }
 
 static inline bool accept(Parser *parser, char symbol) {
-    parser->at = after_space(parser->at);
     if (*parser->at != symbol) {
-        return false;
+        parser->at = after_space(parser->at);
+        if (*parser->at != symbol) {
+            return false;
+        }
     }
     parser->at++;
     return true;
@@ -183,19 +194,30 @@ static inline uint32_t set_innermost(Parser *parser, Name name, uint32_t positio
     return replaced;
 }
 
-static inline void bind(Parser *parser, Name name, const Definition *let, bool let_is_open) {
-    uint32_t shadowed = set_innermost(parser, name, (uint32_t)parser->bound.count + 1);
-    VECTOR_PUSH(parser->job, parser->bound,
-                (Bound){name, shadowed, parser->depth, let, let_is_open});
-    parser->depth += let ? 0 : 1;
+static inline Bound *bind(Parser *parser, Name name, Role role) {
+    VECTOR_RESERVE(parser->job, parser->bound, 1);
+    Bound *bound = &parser->bound.items[parser->bound.count++];
+    bound->name = name;
+    bound->shadowed = set_innermost(parser, name, (uint32_t)parser->bound.count);
+    bound->role = role;
+    return bound;
 }
 
-static inline void leave_scope(Parser *parser, uint32_t bound_count, uint32_t depth) {
-    while (parser->bound.count > bound_count) {
-        const Bound *bound = &VECTOR_POP(parser->bound);
-        set_innermost(parser, bound->name, bound->shadowed);
+static inline void bind_variable(Parser *parser, Span name, Role role) {
+    Bound *bound = bind(parser, (Name){parser->source->text + name.offset, name.length}, role);
+    bound->depth = parser->depth++;
+    bound->level = parser->level + (role == ROLE_DUPLICATION);
+}
+
+// Back to the scope in which the frame was opened.
+static inline void leave_scope(Parser *parser, const Frame *frame) {
+    const Bound *bound = parser->bound.items;
+    for (size_t i = parser->bound.count; i-- > frame->bound_count;) {
+        set_innermost(parser, bound[i].name, bound[i].shadowed);
     }
-    parser->depth = depth;
+    parser->bound.count = frame->bound_count;
+    parser->depth = frame->depth;
+    parser->level = frame->level;
 }
 
 static inline Frame *push_frame(Parser *parser, FrameKind kind, const char *start) {
@@ -204,6 +226,7 @@ static inline Frame *push_frame(Parser *parser, FrameKind kind, const char *star
                         .start = (uint32_t)(start - parser->source->text),
                         .bound_count = (uint32_t)parser->bound.count,
                         .depth = parser->depth,
+                        .level = parser->level,
                         .hole = parser->hole});
     return &VECTOR_LAST(parser->frames);
 }
@@ -226,7 +249,7 @@ static void begin_binder(Parser *parser, const char *start) {
     Span name = expect_name(parser);
     if (accept(parser, ']')) {
         add_node(parser, TERM_LAM, name);
-        bind(parser, span_name(name), NULL, false);
+        bind_variable(parser, name, ROLE_LAMBDA);
     } else if (accept(parser, '=')) {
         begin_duplication(parser, FRAME_BRACKETED_VALUE, start, name);
     } else {
@@ -244,6 +267,7 @@ static void begin_let(Parser *parser, const char *start) {
     let->depth = parser->depth;
     let->outermost = parser->outermost; // kept here until the value ends
     parser->outermost = UINT32_MAX;
+    parser->needs_check = true;
     push_frame(parser, FRAME_LET_VALUE, start)->let = let;
     parser->hole = &let->definition.term;
 }
@@ -259,7 +283,8 @@ static void end_let_value(Parser *parser, OpenLet *let) {
     }
     // A second name for a `let` adds no link to follow.
     bool is_alias = value->kind == TERM_REF && value->definition;
-    bind(parser, let->definition.name, is_alias ? value->definition : &let->definition, is_open);
+    Bound *bound = bind(parser, let->definition.name, is_open ? ROLE_OPEN_LET : ROLE_CLOSED_LET);
+    bound->let = is_alias ? value->definition : &let->definition;
     accept(parser, '=');
 }
 
@@ -274,7 +299,7 @@ static bool begin_keyword(Parser *parser, Name word) {
         return true;
     }
     const char *name = after_space(parser->at);
-    if (!is_name_character(*name) || *after_space(after_name(name)) != '=' ||
+    if (!is_in(*name, CLASS_NAME) || *after_space(after_name(name)) != '=' ||
         (parser->names_start_definitions && memchr(word.text, '\n', (size_t)(name - word.text)))) {
         return false;
     }
@@ -300,13 +325,15 @@ static Term *variable(Parser *parser, Name name) {
         VECTOR_PUSH(parser->job, parser->references, reference);
         return reference;
     }
-    const Bound *bound = &parser->bound.items[position - 1];
-    if (!bound->let) {
+    Bound *bound = &parser->bound.items[position - 1];
+    if (bound->role <= ROLE_DUPLICATION) {
+        parser->needs_check |= bound->level != parser->level;
+        bound->level = bound->role == ROLE_LAMBDA ? NO_LEVEL : bound->level;
         note_use(parser, bound->depth);
         return term_var(parser->job, parser->depth - 1 - bound->depth, span);
     }
     Term *use = term_ref(parser->job, bound->let, span);
-    if (bound->let_is_open) {
+    if (bound->role == ROLE_OPEN_LET) {
         use->index = OPEN_LET_USE;
         parser->uses_open_let = true;
         note_use(parser, ((const OpenLet *)bound->let)->outermost);
@@ -328,6 +355,7 @@ static bool begin_term(Parser *parser) {
     case '|':
     case '#':
         add_node(parser, TERM_BOX, span_at(parser, start, 1));
+        parser->level++;
         parser->notation = *start == '#' ? NOTATION_EAC_NPM : NOTATION_EAC;
         return false;
     default:
@@ -349,7 +377,7 @@ static bool begin_term(Parser *parser) {
 static bool find_next_hole(Parser *parser) {
     while (parser->frames.count) {
         const Frame *frame = &VECTOR_LAST(parser->frames);
-        leave_scope(parser, frame->bound_count, frame->depth);
+        leave_scope(parser, frame);
         if (frame->kind == FRAME_PARENTHESES) {
             if (accept(parser, ')')) {
                 parser->frames.count--;
@@ -370,7 +398,7 @@ static bool find_next_hole(Parser *parser) {
         if (frame->kind == FRAME_BRACKETED_VALUE && !accept(parser, ']')) {
             fail_expecting(parser, "`]`", "an application needs parentheses: [x = (f a)] body");
         }
-        bind(parser, span_name(frame->duplication->span), NULL, false);
+        bind_variable(parser, frame->duplication->span, ROLE_DUPLICATION);
         parser->hole = &frame->duplication->right;
         return true;
     }
@@ -380,6 +408,7 @@ static bool find_next_hole(Parser *parser) {
 static void read_term(Parser *parser, Parsed *parsed) {
     parser->hole = &parsed->term;
     parser->uses_open_let = false;
+    parser->needs_check = false;
     for (uint32_t count = 1; !begin_term(parser) || find_next_hole(parser); count++) {
         if (count % TERMS_BETWEEN_POLLS == 0) {
             job_poll(parser->job);
@@ -391,6 +420,7 @@ static void read_term(Parser *parser, Parsed *parsed) {
     parsed->references = parser->references.items;
     parsed->reference_count = parser->references.count;
     parsed->notation = parser->notation;
+    parsed->needs_check = parser->needs_check;
     parser->at = after_space(parser->at);
 }
 
@@ -423,7 +453,7 @@ static bool read_heading(Parser *parser, Span *name) {
         accept(parser, '=');
     } else if (accept(parser, '.')) {
         *name = expect_name(parser);
-    } else if (name_equal(word, name_of("def")) && is_name_character(*after_space(end))) {
+    } else if (name_equal(word, name_of("def")) && is_in(*after_space(end), CLASS_NAME)) {
         parser->at = end;
         parser->notation = NOTATION_EAC_NPM;
         *name = expect_name(parser);
@@ -454,7 +484,7 @@ void parse_eac_file(Job *job, const Source *source, ParsedFile *definitions) {
         }
         parsed.name = span_name(parsed.span);
         read_term(&parser, &parsed);
-        leave_scope(&parser, 0, 0);
+        leave_scope(&parser, &(Frame){0});
         VECTOR_PUSH(job, *definitions, parsed);
     }
     // The definitions' references share one array, which has only now stopped moving.

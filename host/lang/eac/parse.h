@@ -19,6 +19,8 @@ typedef struct Parsed {
     Term **references;
     size_t reference_count;
     Notation notation;
+    // False if reading it already showed that it is stratified, which saves most terms a walk.
+    bool needs_check;
 } Parsed;
 
 typedef VECTOR(Parsed) ParsedFile;
