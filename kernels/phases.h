@@ -90,9 +90,6 @@ INLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
     for (;;) {
         reduce_alone(&worker);
         wanted = wanted_room(&worker);
-        if (worker.top == pairs && worker.deferred == worker.ceiling) {
-            break;
-        }
         if (!has_room(&worker, wanted.nodes, 0)) {
             if (!(launch.flags & MAY_COMPACT)) {
                 break;
@@ -111,6 +108,9 @@ INLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
             continue;
         }
         if (worker.deferred == worker.ceiling) {
+            if (worker.floor == pairs) {
+                break;
+            }
             worker.floor = pairs;
         } else if (may_lift(control, 1)) {
             // A search costs time but no steps, so it shortens the launch instead.
@@ -187,14 +187,21 @@ INLINE void kernel_gather(Buffers buffers, Launch launch, uint32_t item) {
     }
 }
 
-// Returns false if the net does not reach its normal form within the worker's share.
-INLINE bool reduce_packed(Worker *worker, GLOBAL const uint32_t *words, GLOBAL Mark *marks) {
-    PackedNet net = *(GLOBAL const PackedNet *)words;
+// Fills an empty heap. Returns false if the net does not fit.
+INLINE bool write_root_net(Worker *worker, GLOBAL const uint32_t *words, PackedNet net) {
     if (!has_room(worker, net.nodes + 1, net.pairs)) {
         return false;
     }
     new_node(worker, 0, SPENT, SPENT);
-    worker->slots[ROOT_SLOT] = write_net(worker, words + WORDS_IN(PackedNet), net, 0);
+    worker->slots[ROOT_SLOT] = write_net(worker, words, net, 0);
+    return true;
+}
+
+// Returns false if the net does not reach its normal form within the worker's share.
+INLINE bool reduce_packed(Worker *worker, GLOBAL const uint32_t *words, GLOBAL Mark *marks) {
+    if (!write_root_net(worker, words + WORDS_IN(PackedNet), *(GLOBAL const PackedNet *)words)) {
+        return false;
+    }
     for (;;) {
         reduce_alone(worker);
         if (worker->top == worker->floor) {
@@ -222,7 +229,7 @@ INLINE void kernel_batch(Buffers buffers, Launch launch, uint32_t item) {
         worker.slots += 2 * item * launch.quota;
         worker.levels += item * launch.quota;
         Outcome outcome = {0, 0, 0};
-        if (reduce_packed(&worker, buffers.spare + buffers.spare[number], marks) &&
+        if (reduce_packed(&worker, buffers.spare + launch.pairs + buffers.spare[number], marks) &&
             SHARED_LOAD(&control->nodes) < launch.nodes) {
             Compaction heap = own_compaction(&worker, marks);
             uint32_t live = mark_live(heap, 0, marks_for(worker.next_node));

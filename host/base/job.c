@@ -47,6 +47,37 @@ bool job_try(Job *job, JobBody *body, void *context) {
     return true;
 }
 
+typedef struct Scratch {
+    Job job;
+    JobBody *body;
+    void *context;
+} Scratch;
+
+static void run_scratch(Job *job, void *context) {
+    Scratch *scratch = context;
+    if (job_try(&scratch->job, scratch->body, scratch->context)) {
+        return;
+    }
+    job->failure = scratch->job.failure;
+    if (job->failure.hint) {
+        size_t size = strlen(job->failure.hint) + 1;
+        job->failure.hint = memcpy(job_alloc(job, size), scratch->job.failure.hint, size);
+    }
+    job_throw(job);
+}
+
+void job_with_scratch(Job *job, JobBody *body, void *context) {
+    Scratch scratch = {.body = body, .context = context};
+    job_init(&scratch.job, job->limits, job->cancelled);
+    scratch.job.deadline = job->deadline;
+    scratch.job.bytes = job->bytes;
+    bool succeeded = job_try(job, run_scratch, &scratch);
+    job_destroy(&scratch.job);
+    if (!succeeded) {
+        job_throw(job);
+    }
+}
+
 PRINTF_LIKE(4, 0)
 static void record(Job *job, Status status, Span span, const char *format, va_list arguments) {
     // Built aside, since an argument may be the message that this one replaces.

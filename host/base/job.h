@@ -81,6 +81,10 @@ void job_restart(Job *job, Limits limits);
 typedef void JobBody(Job *job, void *context);
 bool job_try(Job *job, JobBody *body, void *context);
 
+// Runs `body` in a job of its own, within what is left of this one's limits, and frees that job's
+// memory. A failure of either job goes on to this one's job_try.
+void job_with_scratch(Job *job, JobBody *body, void *context);
+
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
 // For a failure that needs a hint or a second place: fill in `*job_failure(...)`, then job_throw.

@@ -53,7 +53,8 @@ struct Backend {
     void (*resize)(Job *job, Device *device, Buffer *buffer, size_t size, size_t keep);
     void (*release)(Device *device, Buffer *buffer);
 
-    // Copies and launches take effect in order. A copy is over when it returns; a launch need not be.
+    // Copies and launches take effect in order. A copy is over when it returns; a launch need not
+    // be.
     void (*write)(Job *job, Device *device, Buffer *buffer, size_t offset, const void *from,
                   size_t size);
     void (*read)(Job *job, Device *device, const Buffer *buffer, size_t offset, void *to,
@@ -62,6 +63,15 @@ struct Backend {
     void (*launch)(Job *job, Device *device, enum Kernel kernel, const Buffer buffers[BUFFER_COUNT],
                    const Launch *launch);
 };
+
+// The kernels' view of buffers whose pointers are host addresses.
+static inline Buffers buffers_in_host_memory(const Buffer buffers[BUFFER_COUNT]) {
+    return (Buffers){buffers[BUFFER_SLOTS].pointer,  buffers[BUFFER_LEVELS].pointer,
+                     buffers[BUFFER_PAIRS].pointer,  buffers[BUFFER_TEMPLATES].pointer,
+                     buffers[BUFFER_CODE].pointer,   buffers[BUFFER_CONTROL].pointer,
+                     buffers[BUFFER_STRIPS].pointer, buffers[BUFFER_MARKS].pointer,
+                     buffers[BUFFER_SPARE].pointer};
+}
 
 extern const Backend cpu_backend;
 extern const Backend cuda_backend;

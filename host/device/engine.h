@@ -6,6 +6,9 @@
 #include "net/compile.h"
 #include "net/view.h"
 
+// A net that has had this many redexes at once is wide enough to gain from a GPU.
+enum { WIDE_REDEXES = 2048 };
+
 typedef struct RunStats {
     uint64_t interactions;
     uint64_t phases;
@@ -30,7 +33,8 @@ typedef struct Run {
     // Asked once, when the net is wide enough for a GPU: where to move it, or NULL to stay.
     Workspace *(*wider_device)(Job *job, void *context);
     void *context;
-    // For tests: go wide from the first redex, and compact after every phase, however small the net.
+    // For tests: go wide from the first redex, and compact after every phase, however small the
+    // net.
     bool force_wide;
 
     RunStats stats; // out, and good after a failure too

@@ -13,6 +13,7 @@ typedef struct Workspace {
 
 // Frees the buffers, and leaves the workspace ready for more.
 void workspace_clear(Workspace *workspace);
+void workspace_release(Workspace *workspace, enum BufferRole role);
 
 uint64_t workspace_bytes(const Workspace *workspace);
 
@@ -24,6 +25,10 @@ void workspace_write(Job *job, Workspace *workspace, enum BufferRole role, size_
                      const void *from, size_t size);
 void workspace_read(Job *job, const Workspace *workspace, enum BufferRole role, size_t offset,
                     void *to, size_t size);
+// The start of a buffer: in place if the host can read it there, or else copied into the job.
+const void *workspace_fetch(Job *job, const Workspace *workspace, enum BufferRole role,
+                            size_t size);
+
 void workspace_launch(Job *job, Workspace *workspace, enum Kernel kernel, const Launch *launch);
 
 #endif

@@ -36,4 +36,10 @@ static inline void net_connect(Job *job, Net *net, Port consumer, Port producer)
     }
 }
 
+static inline void net_release(Job *job, Net *net) {
+    VECTOR_RELEASE(job, net->slots);
+    VECTOR_RELEASE(job, net->levels);
+    VECTOR_RELEASE(job, net->pairs);
+}
+
 #endif

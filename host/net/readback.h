@@ -5,7 +5,7 @@
 #include "net/view.h"
 #include "term/form.h"
 
-// The reader overwrites `result`, which starts zeroed. It fails with STATUS_STUCK if the result
+// The reader overwrites `result`. It fails with STATUS_STUCK if the result
 // holds ⊥.
 NetReader readback_reader(Form *result);
 

@@ -22,17 +22,3 @@ Port *view_holders(Job *job, const NetView *view) {
     }
     return holders;
 }
-
-Port view_resolve(const NetView *view, Port producer) {
-    for (uint32_t hops = 0; port_kind(producer) == VAR; hops++) {
-        Port value = view->slots[port_slot(producer)];
-        if (value == OPEN || is_consumer(value)) {
-            break;
-        }
-        if (hops > 2 * view->node_count) {
-            return SPENT;
-        }
-        producer = value;
-    }
-    return producer;
-}

@@ -4,7 +4,7 @@
 #define EAC_NET_VIEW_H
 
 #include "base/job.h"
-#include "kernels/port.h"
+#include "kernels/template.h"
 
 typedef struct NetView {
     const Port *slots;
@@ -13,7 +13,7 @@ typedef struct NetView {
     const Pair *pairs; // the redexes that are left
     uint32_t pair_count;
     Port root;
-    const uint32_t *templates; // as kernels/template.h lays them out
+    const Template *templates;
     uint32_t template_count;
     const uint32_t *code;
 } NetView;
@@ -37,7 +37,19 @@ static inline uint32_t holding_pair(Port holder) {
 
 // Follows wires that have been given their value. A VAR that comes back has none yet.
 // Returns SPENT if the wires run in a circle.
-Port view_resolve(const NetView *view, Port producer);
+static inline Port view_resolve(const NetView *view, Port producer) {
+    for (uint32_t hops = 0; port_kind(producer) == VAR; hops++) {
+        Port value = view->slots[port_slot(producer)];
+        if (value == OPEN || is_consumer(value)) {
+            break;
+        }
+        if (hops > 2 * view->node_count) {
+            return SPENT;
+        }
+        producer = value;
+    }
+    return producer;
+}
 
 typedef enum ReadingState {
     READING_DONE,
@@ -53,8 +65,8 @@ typedef struct Reading {
     uint64_t cost;        // if pending: about how many nodes were visited
 } Reading;
 
-// Turns a net into a result, kept in `context`; it starts afresh at each call, and releases the
-// large allocations of a reading that is not done. With no pairs left it is never pending.
+// Turns a net into a result, kept in `context`. With no pairs left it is never pending. Earlier
+// calls may have had a job of their own, now gone, so each call starts from nothing.
 typedef struct NetReader {
     Reading (*read)(Job *job, const NetView *view, void *context);
     void *context;

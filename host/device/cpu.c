@@ -1,0 +1,127 @@
+// The cpu back end: the kernels compiled as C, and run on threads. Buffers are mapped, so they
+// start as zero, cost nothing until they are touched, and grow without a copy.
+#include "device/backend.h"
+#include "device/pool.h"
+#include "kernels/kernels.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+typedef struct Call {
+    enum Kernel kernel;
+    Buffers buffers;
+    Launch launch;
+} Call;
+
+typedef void Items(const Call *call, uint32_t first, uint32_t end);
+
+#define DEFINE_ITEMS(name)                                                                         \
+    static void name##_items(const Call *call, uint32_t first, uint32_t end) {                     \
+        for (uint32_t item = first; item < end; item++) {                                          \
+            kernel_##name(call->buffers, call->launch, item);                                      \
+        }                                                                                          \
+    }
+EACH_KERNEL(DEFINE_ITEMS)
+
+#define NAME_ITEMS(name) name##_items,
+static Items *const kernel_items[KERNEL_COUNT] = {EACH_KERNEL(NAME_ITEMS)};
+
+static void run_part(void *context, uint32_t part, uint32_t parts) {
+    const Call *call = context;
+    uint64_t items = call->launch.items;
+    kernel_items[call->kernel](call, (uint32_t)(items * part / parts),
+                               (uint32_t)(items * (part + 1) / parts));
+}
+
+static void cpu_list(Job *job, DeviceList *devices) {
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    uint32_t units = cores > 0 ? (uint32_t)cores : 1;
+    uint64_t memory = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    VECTOR_PUSH(job, *devices,
+                (DeviceInfo){.backend = &cpu_backend,
+                             .name = "host threads",
+                             .compute_units = units,
+                             .resident_items = units,
+                             .memory = memory,
+                             .largest_buffer = SIZE_MAX / 2});
+}
+
+static void cpu_open(Job *job, Device *device) {
+    (void)job;
+    if (device->threads) {
+        device->info.compute_units = device->threads;
+    }
+}
+
+static void cpu_close(Device *device) {
+    if (device->state) {
+        pool_stop(device->state);
+        device->state = NULL;
+    }
+}
+
+static void cpu_resize(Job *job, Device *device, Buffer *buffer, size_t size, size_t keep) {
+    enum { HUGE_PAGES_FROM = 4 << 20 };
+    (void)device;
+    void *memory =
+        buffer->size ? mremap(buffer->pointer, buffer->size, size, MREMAP_MAYMOVE)
+                     : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED) {
+        job_exhausted(job, RESOURCE_MEMORY);
+    }
+    if (size >= HUGE_PAGES_FROM) {
+        // Only advice: the first touch of small pages costs more than the rewriting does.
+        (void)madvise(memory, size, MADV_HUGEPAGE);
+    }
+    if (keep < buffer->size) {
+        memset((char *)memory + keep, 0, buffer->size - keep);
+    }
+    *buffer = (Buffer){.pointer = memory, .size = size};
+}
+
+static void cpu_release(Device *device, Buffer *buffer) {
+    (void)device;
+    (void)munmap(buffer->pointer, buffer->size);
+}
+
+static void cpu_write(Job *job, Device *device, Buffer *buffer, size_t offset, const void *from,
+                      size_t size) {
+    (void)job;
+    (void)device;
+    memcpy((char *)buffer->pointer + offset, from, size);
+}
+
+static void cpu_read(Job *job, Device *device, const Buffer *buffer, size_t offset, void *to,
+                     size_t size) {
+    (void)job;
+    (void)device;
+    memcpy(to, (const char *)buffer->pointer + offset, size);
+}
+
+static void cpu_launch(Job *job, Device *device, enum Kernel kernel,
+                       const Buffer buffers[BUFFER_COUNT], const Launch *launch) {
+    (void)job;
+    Call call = {kernel, buffers_in_host_memory(buffers), *launch};
+    bool parallel = launch->items > 1 && device->info.compute_units > 1;
+    if (parallel && !device->state) {
+        device->state = pool_start(device->info.compute_units);
+    }
+    if (parallel && device->state) {
+        pool_run(device->state, run_part, &call);
+    } else {
+        run_part(&call, 0, 1);
+    }
+}
+
+const Backend cpu_backend = {
+    .name = "cpu",
+    .host_memory = true,
+    .list = cpu_list,
+    .open = cpu_open,
+    .close = cpu_close,
+    .resize = cpu_resize,
+    .release = cpu_release,
+    .write = cpu_write,
+    .read = cpu_read,
+    .launch = cpu_launch,
+};

@@ -1,0 +1,70 @@
+#include "device/workspace.h"
+
+void workspace_release(Workspace *workspace, enum BufferRole role) {
+    Buffer *buffer = &workspace->buffers[role];
+    if (buffer->size) {
+        workspace->device->info.backend->release(workspace->device, buffer);
+        *buffer = (Buffer){.size = 0};
+    }
+}
+
+void workspace_clear(Workspace *workspace) {
+    for (int role = 0; role < BUFFER_COUNT; role++) {
+        workspace_release(workspace, (enum BufferRole)role);
+    }
+    workspace->resident = NULL;
+}
+
+uint64_t workspace_bytes(const Workspace *workspace) {
+    uint64_t bytes = 0;
+    for (int role = 0; role < BUFFER_COUNT; role++) {
+        bytes += workspace->buffers[role].size;
+    }
+    return bytes;
+}
+
+void workspace_reserve(Job *job, Workspace *workspace, enum BufferRole role, size_t size,
+                       size_t keep) {
+    Device *device = workspace->device;
+    if (size <= workspace->buffers[role].size) {
+        return;
+    }
+    if (size > device->info.largest_buffer) {
+        job_exhausted(job, RESOURCE_MEMORY);
+    }
+    if (!keep) {
+        workspace_release(workspace, role);
+    }
+    device->info.backend->resize(job, device, &workspace->buffers[role], size, keep);
+}
+
+void workspace_write(Job *job, Workspace *workspace, enum BufferRole role, size_t offset,
+                     const void *from, size_t size) {
+    Device *device = workspace->device;
+    if (size) {
+        device->info.backend->write(job, device, &workspace->buffers[role], offset, from, size);
+    }
+}
+
+void workspace_read(Job *job, const Workspace *workspace, enum BufferRole role, size_t offset,
+                    void *to, size_t size) {
+    Device *device = workspace->device;
+    if (size) {
+        device->info.backend->read(job, device, &workspace->buffers[role], offset, to, size);
+    }
+}
+
+const void *workspace_fetch(Job *job, const Workspace *workspace, enum BufferRole role,
+                            size_t size) {
+    if (workspace->device->info.backend->host_memory) {
+        return workspace->buffers[role].pointer;
+    }
+    void *copy = job_alloc(job, size);
+    workspace_read(job, workspace, role, 0, copy, size);
+    return copy;
+}
+
+void workspace_launch(Job *job, Workspace *workspace, enum Kernel kernel, const Launch *launch) {
+    Device *device = workspace->device;
+    device->info.backend->launch(job, device, kernel, workspace->buffers, launch);
+}
