@@ -1,10 +1,10 @@
 // The deep copy that a variable of the Ultimate Calculus gets when it is used twice.
 //
-// The copy takes in the term's own lambdas, applications and pairs. It stops at variables, which
-// the two terms then share. The exception is the variable of a projection, or one that is shared
-// already, whose value depends on a lambda that is being copied: that value is copied too, or it
-// would be left with the old lambda's variable. To find those, the copier climbs from the variable
-// of each lambda that it takes in.
+// The copy takes in the term's own lambdas, applications and pairs, and each projection that has
+// both its variables in the term. It stops at other variables, which the two terms then share. The
+// exception is a variable whose value depends on a lambda that is being copied: that value is copied
+// too, or it would be left with the old lambda's variable. To find those, the copier climbs from the
+// variable of each lambda that it takes in.
 #include "lang/calculi/graph.h"
 
 // A node's mark is 0, one of these, or the number of its copy.
@@ -38,8 +38,8 @@ static void descend(Graph *graph, Copier *copier, End giver) {
         (kind == NODE_LAMBDA && end_port(giver) == FIRST)) {
         return;
     }
-    if ((kind == NODE_PROJECT || kind == NODE_SHARE) &&
-        copier->marks.items[node] != ABOVE_VARIABLE) {
+    uint32_t known = copier->marks.items[node];
+    if ((kind == NODE_PROJECT && !known) || (kind == NODE_SHARE && known != ABOVE_VARIABLE)) {
         mark(graph->job, copier, node, BELOW_MEMBER);
     } else {
         take_in(graph, copier, node);
