@@ -101,6 +101,9 @@ static void print_definition(Printer *printer, Name name, const Term *root, Text
 void eatt_print_program(Job *job, const Book *book, const Term *term, Text *text) {
     Printer printer = {.job = job, .book = book};
     printer.uses = JOB_ARRAY(job, Use, book->definitions.count);
+    if (term->kind == TERM_REF) {
+        term = term->definition->term;
+    }
     gather_free_names(&printer, term);
     for (size_t i = 0; i < printer.needed.count; i++) {
         gather_free_names(&printer, printer.needed.items[i]->term);
