@@ -13,6 +13,7 @@ typedef VECTOR(Span) Spans;
 typedef struct Mutant {
     const char *text;
     Name changed;
+    bool loaded;
     bool accepted;
 } Mutant;
 
@@ -20,17 +21,22 @@ typedef struct Mutant {
 static Spans subterms(Job *job, const Definition *definition) {
     Spans spans = {0};
     Exprs stack = {0};
+    uint32_t last_offset = 0;
     const Declaration *declaration = declaration_of(definition);
     VECTOR_PUSH(job, stack, declaration->body);
     VECTOR_PUSH(job, stack, declaration->type);
     while (stack.count) {
         const Expr *expr = VECTOR_POP(stack);
         if (expr) {
-            VECTOR_PUSH(job, spans, expr->span);
+            // The function of `(f a b)` is no term in the text.
+            if (expr->span.offset != last_offset) {
+                VECTOR_PUSH(job, spans, expr->span);
+            }
+            last_offset = expr->span.offset;
+            if (expr->kind != EXPR_VARIABLE && expr->kind != EXPR_REFERENCE) {
+                VECTOR_PUSH(job, stack, expr->right);
+            }
             VECTOR_PUSH(job, stack, expr->left);
-        }
-        if (expr && expr->kind != EXPR_VARIABLE && expr->kind != EXPR_REFERENCE) {
-            VECTOR_PUSH(job, stack, expr->right);
         }
     }
     return spans;
@@ -39,12 +45,17 @@ static Spans subterms(Job *job, const Definition *definition) {
 // Replaces a subterm with another of the same definition, perhaps wrapped.
 static const char *mutate(Job *job, const Spans *spans, uint64_t *seed) {
     static const char *const wrappings[][2] = {
-        {"", ""},     {"", ""},    {"", ""},      {"", ""},          {"|", ""},
-        {"!", ""},    {"~", ""},   {"[x] ", ""},  {"[-x] ", ""},     {"[x = ", "] x"},
-        {"-", ""},    {"(", " x)"}, {"let x ", " x"}, {"[x = |Type] ", ""},
+        {"", ""},         {"", ""},
+        {"", ""},         {"", ""},
+        {"|", ""},        {"!", ""},
+        {"~", ""},        {"[x] ", ""},
+        {"[-x] ", ""},    {"[x = ", "] x"},
+        {"-", ""},        {"(", " x)"},
+        {"let x ", " x"}, {"[x = |Type] ", ""},
     };
     Span old = spans->items[random_below(seed, (uint32_t)spans->count)];
-    Span new = random_below(seed, 3) ? spans->items[random_below(seed, (uint32_t)spans->count)] : old;
+    Span new =
+        random_below(seed, 3) ? spans->items[random_below(seed, (uint32_t)spans->count)] : old;
     const char *const *wrapping = wrappings[random_below(seed, COUNT_OF(wrappings))];
     const char *text = old.source->text;
     Text mutant = {0};
@@ -56,6 +67,7 @@ static const char *mutate(Job *job, const Spans *spans, uint64_t *seed) {
 static void judge_mutant(Job *job, void *context) {
     Mutant *mutant = context;
     const Book *book = eatt_book(job, mutant->text, NULL);
+    mutant->loaded = true;
     for (size_t i = 0; i < book->definitions.count; i++) {
         const Definition *definition = book->definitions.items[i];
         if (!definition->failure) {
@@ -76,12 +88,13 @@ static void mutate_example(Job *job, const char *name) {
     for (size_t i = 0; i < book.definitions.count; i++) {
         Spans spans = subterms(job, book.definitions.items[i]);
         for (int round = 0; round < MUTANTS_PER_DEFINITION; round++) {
-            Mutant mutant = {mutate(job, &spans, &seed), book.definitions.items[i]->name, false};
+            Mutant mutant = {mutate(job, &spans, &seed), book.definitions.items[i]->name,
+                             .loaded = false};
             Job trial;
             job_init(&trial, (Limits){.steps = 1000000}, NULL);
             bool judged = job_try(&trial, judge_mutant, &mutant);
             job_destroy(&trial);
-            if (!judged && trial.failure.status != STATUS_SYNTAX) {
+            if (!judged && mutant.loaded) {
                 fail_msg("%s, in:\n%s", trial.failure.message, mutant.text);
             }
             accepted += mutant.accepted;

@@ -5,7 +5,7 @@
 #define IDENTITY "id : (A : Type) -> (x : A) -> A = λA. λx. x;"
 #define EQUAL                                                                                      \
     "Equal : (A : Type) -> (:A) -> (:A) -> Type ="                                                 \
-    "  λA. λa. λb. (-P : (:A) -> Type) -> (:(P a)) -> (P b);"                                      \
+    "  λA. λa. λb. (-P : (:A) -> Type) -> (:(P a)) -> (P b);"                                   \
     "refl : (-A : Type) -> (-a : A) -> (Equal A a a) = λ-A. λ-a. λ-P. λx. x;"
 
 static const Failure *verdict(const Book *book, const char *name) {
@@ -126,7 +126,7 @@ JOB_TEST(types_are_inferred) {
         {"[B : Type] (([A : Type] [x : A] x) !B)", "{B : Type} {x : !B} !B"},
         {"[P : {:Type} Type] [f : {A : Type} (P A)] [A = |Type] |(: Type = A)",
          "{P : {:Type} Type} {f : {A : Type} (P A)} !Type"},
-        {"[b : !Type] [A = b] |[x : A] x", "{b : !Type} !{x : [A = b] A} [A = b] A"},
+        {"[b : !Type] [A = b] |[x : A] x ", "{b : !Type} !{x : [A = b] A} [A = b] A"},
         {"[f : {:Type} Type] (f : Type = Type)", "{f : {:Type} Type} Type"},
         {"let T Type [dup : T] [letter : T] dup", "{dup : Type} {letter : Type} Type"},
         {"(A : Type) -> A", "Type"},
@@ -205,7 +205,7 @@ JOB_TEST(nothing_false_is_proved) {
         {"R : Type = (:R) -> False; w : R = λx. let y = x; (y y); bad : False = (w w);",
          "more than once"},
         // A duplication's variable that escapes must not be taken for another.
-        {". out [b : !Type] [A = b] |[x : A] x"
+        {". out [b : !Type] [A = b] |[x : A] x "
          ". bad : {b : !Type} {c : !Type} !{:[A = b] A} [A = c] A = [b] [c] (out b)",
          "expected type"},
         {"bad : False = λA. dup x = #Type; x;", "expected type"},
@@ -250,8 +250,10 @@ JOB_TEST(false_statements_about_numbers_are_refused) {
 }
 
 JOB_TEST(a_mismatch_shows_both_types_and_the_scope) {
-    const Book *book = eatt_book(job, "f : (-A : Type) -> (x : !A) -> (x : A) -> !!A ="
-                                      "λ-A. λx. λx. dup y = x'; #y;", NULL);
+    const Book *book = eatt_book(job,
+                                 "f : (-A : Type) -> (x : !A) -> (x : A) -> !!A ="
+                                 "λ-A. λx. λx. dup y = x'; #y;",
+                                 NULL);
     expect_failure(verdict(book, "f"), STATUS_TYPE, "y", "`y` does not have the expected type");
     assert_string_equal(verdict(book, "f")->hint, "expected: !A\n"
                                                   "found:    A\n"
@@ -305,8 +307,9 @@ JOB_TEST(each_rule_names_its_fault) {
 }
 
 JOB_TEST(a_type_error_spreads_through_types) {
-    const Book *book = eatt_book(job, "T : Type = (:U) -> U; f : (:T) -> T = λx. x;"
-                                      "U : Type = (Type T); g : Type = missing; h : !g = #Type;",
+    const Book *book = eatt_book(job,
+                                 "T : Type = (:U) -> U; f : (:T) -> T = λx. x;"
+                                 "U : Type = (Type T); g : Type = missing; h : !g = #Type;",
                                  IDENTITY);
     expect_failure(verdict(book, "U"), STATUS_TYPE, "Type", "not a function");
     assert_ptr_equal(verdict(book, "f"), verdict(book, "U"));
@@ -317,9 +320,9 @@ JOB_TEST(a_type_error_spreads_through_types) {
 }
 
 JOB_TEST(an_unstratified_definition_spoils_only_terms_that_keep_it) {
-    const char *program = ". F : Type = {-A : Type} {:{:A} A} {:A} A"
-                          ". twice : F = [-A] [f] [x] (f (f x))"
-                          ". mention [-P : {:F} Type] [x : (P twice)] x"
+    const char *program = ". F : Type = {-A : Type} {:{:A} A} {:A} A "
+                          ". twice : F = [-A] [f] [x] (f (f x)) "
+                          ". mention [-P : {:F} Type] [x : (P twice)] x "
                           ". keep twice";
     const Book *book = eatt_book(job, program, NULL);
     expect_failure(verdict(book, "twice"), STATUS_STRATIFICATION, "f", "more than once");
@@ -352,10 +355,11 @@ JOB_TEST(a_step_that_must_erase_its_argument_is_read_so) {
 }
 
 JOB_TEST(a_divergent_type_meets_the_limit) {
-    const Book *book = eatt_book(job, "T : Type = (id Type T); x : T = Type; y : T = x;"
-                                      "G : (:Type) -> Type = λA. (:A) -> (G !A);"
-                                      "H : (:Type) -> Type = λA. (:A) -> (H !A);"
-                                      "f : (:(G Type)) -> (H Type) = λg. g;",
+    const Book *book = eatt_book(job,
+                                 "T : Type = (id Type T); x : T = Type; y : T = x;"
+                                 "G : (:Type) -> Type = λA. (:A) -> (G !A);"
+                                 "H : (:Type) -> Type = λA. (:A) -> (H !A);"
+                                 "f : (:(G Type)) -> (H Type) = λg. g;",
                                  IDENTITY);
     expect_failure(verdict(book, "x"), STATUS_LIMIT, "Type", "--max-steps");
     assert_int_equal(verdict(book, "x")->exhausted, RESOURCE_STEPS);
@@ -406,9 +410,9 @@ static void repeat(Job *job, Text *text, const char *piece, size_t count) {
 JOB_TEST(depth_is_no_obstacle) {
     enum { DEPTH = 100000 };
     static const char *const shapes[][3] = {
-        {"[x : A] ", "x", ""},     {"|", "a", ""},        {"(f ", "a", ")"},
-        {"{x : A} ", "A", ""},     {"{:", "A", "} A"},    {"let a (f a) ", "a", ""},
-        {"[y = |a] ", "|y", ""},   {": A = ", "a", ""},   {"|[x : A] ", "a", ""},
+        {"[x : A] ", "x", ""},   {"|", "a", ""},      {"(f ", "a", ")"},
+        {"{x : A} ", "A", ""},   {"{:", "A", "} A"},  {"let a (f a) ", "a", ""},
+        {"[y = |a] ", "|y", ""}, {": A = ", "a", ""}, {"|[x : A] ", "a", ""},
     };
     const Book *book =
         accepted(job, ". A : Type = {-T : Type} {:T} T . a : A = [-T] [x] x . f [x : A] x", NULL);
@@ -422,6 +426,21 @@ JOB_TEST(depth_is_no_obstacle) {
         text_format(job, &annotated, "((: %s = : %s = %s))", type, type, term.items);
         assert_string_equal(type_of(job, book, text_string(job, &annotated)), type);
     }
+}
+
+// If each level were to repeat the comparison of those below it, this would meet the step limit.
+JOB_TEST(a_deep_difference_is_found_once) {
+    enum { DEPTH = 20000 };
+    Text text = {0};
+    for (int side = 0; side < 2; side++) {
+        text_add(job, &text, side ? "] : " : ". bad [A : Type] [B : Type] [x : ");
+        repeat(job, &text, "(id Type ", DEPTH);
+        text_add(job, &text, side ? "B" : "A");
+        repeat(job, &text, ")", DEPTH);
+    }
+    text_add(job, &text, " = x");
+    const Book *book = eatt_book(job, text_string(job, &text), IDENTITY);
+    expect_failure(verdict(book, "bad"), STATUS_TYPE, "x", "expected type");
 }
 
 int main(void) {
@@ -441,6 +460,7 @@ int main(void) {
         cmocka_unit_test(the_step_limit_raises_the_checkers_and_never_lowers_it),
         cmocka_unit_test(the_erased_program_gives_the_same_result),
         cmocka_unit_test(depth_is_no_obstacle),
+        cmocka_unit_test(a_deep_difference_is_found_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

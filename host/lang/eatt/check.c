@@ -521,6 +521,7 @@ void eatt_check(Job *job, void *context) {
     check->unerased = NULL;
     bool passed = job_try(job, check_in_scratch, &checker);
     job_destroy(&scratch);
+    check->cause = checker.machine.unfolded_fault;
     if (!passed) {
         job_throw(job);
     }

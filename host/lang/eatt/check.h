@@ -15,6 +15,7 @@ typedef struct Check {
 
     const Term *term;     // the erased body, which may yet be recursive or not stratified
     const Expr *unerased; // after a mismatch: as eatt_convertible sets it
+    const Failure *cause; // after a failure: that of a refused definition which it looked into
 } Check;
 
 // A JobBody for a Check. Fails with STATUS_TYPE, or with RESOURCE_STEPS exhausted, if the

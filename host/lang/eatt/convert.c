@@ -140,6 +140,10 @@ static bool pursue(Machine *machine, Goal *goal) {
         if (found >= expected) {
             goal->found = eatt_unfold(machine, goal->found);
         }
+        const Goal *earlier = eatt_pair_get(&machine->goals, goal->expected, goal->found);
+        if (earlier && earlier->state == GOAL_REFUTED) {
+            return false;
+        }
     }
     return true;
 }
@@ -161,6 +165,16 @@ static bool take_up(Machine *machine, Goal *goal) {
     return pursue(machine, goal);
 }
 
+static const Expr *unerased_side(const Goal *refuted) {
+    const Value *expected = refuted->expected;
+    const Value *found = refuted->found;
+    if (!form_is(expected, EXPR_ALL) || !form_is(found, EXPR_ALL) ||
+        expected->expr->erased == found->expr->erased) {
+        return NULL;
+    }
+    return expected->expr->erased ? found->expr : expected->expr;
+}
+
 bool eatt_convertible(Machine *machine, Value *expected, Value *found, const Expr **unerased) {
     begin_attempt(machine, NULL);
     require(machine, NULL, expected, found);
@@ -174,10 +188,7 @@ bool eatt_convertible(Machine *machine, Value *expected, Value *found, const Exp
         for (bool holds = take_up(machine, goal); !holds; holds = pursue(machine, goal)) {
             Goal *owner = abandon_attempt(machine, goal);
             if (!owner) {
-                if (form_is(goal->expected, EXPR_ALL) && form_is(goal->found, EXPR_ALL) &&
-                    goal->expected->expr->erased && !goal->found->expr->erased) {
-                    *unerased = goal->found->expr;
-                }
+                *unerased = unerased_side(goal);
                 return false;
             }
             goal = owner;

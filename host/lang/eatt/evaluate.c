@@ -14,6 +14,10 @@ static PairEntry *probe(const PairTable *table, const void *first, const void *s
     }
 }
 
+void *eatt_pair_get(const PairTable *table, const void *first, const void *second) {
+    return table->count ? probe(table, first, second)->value : NULL;
+}
+
 void **eatt_pair_place(Job *job, PairTable *table, const void *first, const void *second) {
     if (table->count * 2 >= table->capacity) {
         PairTable old = *table;
@@ -223,7 +227,11 @@ Value *eatt_unfold(Machine *machine, Value *form) {
         VECTOR_PUSH(machine->job, machine->spine, head);
     }
     if (!head->unfolded) {
-        head->unfolded = eatt_delay(machine, declaration_of(head->definition)->body, NULL);
+        const Declaration *declaration = declaration_of(head->definition);
+        head->unfolded = eatt_delay(machine, declaration->body, NULL);
+        if (head->definition->failure && !declaration->well_typed) {
+            machine->unfolded_fault = head->definition->failure;
+        }
     }
     while (machine->spine.count) {
         head = VECTOR_POP(machine->spine);

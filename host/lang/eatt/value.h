@@ -60,6 +60,9 @@ typedef struct PairTable {
     size_t count;
 } PairTable;
 
+// NULL if the pair has no value.
+void *eatt_pair_get(const PairTable *table, const void *first, const void *second);
+
 // Where the pair's value is kept: NULL at first. Valid until the next call. `first` is not NULL.
 void **eatt_pair_place(Job *job, PairTable *table, const void *first, const void *second);
 
@@ -98,7 +101,8 @@ typedef struct Machine {
 
     VECTOR(Pending) pending;
     VECTOR(Value *) spine;
-    PairTable shared; // one value for each definition, and for each application of one
+    const Failure *unfolded_fault; // of a refused definition that has been unfolded
+    PairTable shared;              // one value for each definition, and for each application of one
 
     PairTable goals;
     Goals queue;
@@ -134,8 +138,8 @@ static inline bool form_is(const Value *form, ExprKind kind) {
     return form->kind == VALUE_CLOSURE && form->expr->kind == kind;
 }
 
-// Whether two values are equal up to β, η and unfolding. If they differ in that a function type in
-// `found` keeps an argument that `expected` erases, `*unerased` becomes that function type.
+// Whether two values are equal up to β, η and unfolding. If they differ in that one function type
+// keeps an argument that the other erases, `*unerased` becomes the one that keeps it.
 bool eatt_convertible(Machine *machine, Value *expected, Value *found, const Expr **unerased);
 
 typedef struct Quotation {

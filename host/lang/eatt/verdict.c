@@ -171,7 +171,8 @@ static void check_types(Judge *judge, Definition *definition) {
         if (job->failure.status != STATUS_TYPE && job->failure.exhausted != RESOURCE_STEPS) {
             job_throw(job);
         }
-        definition->failure = take_failure(job);
+        const Failure *failure = take_failure(job);
+        definition->failure = check.cause ? check.cause : failure;
         if (judge->records[definition->number].trusted ||
             !erase_step_argument(declaration, check.unerased)) {
             judge->book->warnings.count = warning_count;
