@@ -12,8 +12,9 @@
 
 // Each budget is a multiple of the term's size, plus an allowance that frees small terms from it.
 enum {
-    COPY_FACTOR = 2,
+    COPY_FACTOR = 16,
     COPY_ALLOWANCE = 1 << 15,
+    COPY_MOST_ADDED = 1 << 22,
     SHRINK_FACTOR = 4,
     SHRINK_ALLOWANCE = 1 << 16,
     BOX_FACTOR = 4,
@@ -54,7 +55,8 @@ static bool shrink(Job *job, Tree *tree) {
 
 static Inference attempt_with_copies(Job *job, Tree *tree) {
     Tree flat = *tree;
-    size_t budget = COPY_FACTOR * flat.count + COPY_ALLOWANCE;
+    size_t added = COPY_FACTOR * flat.count + COPY_ALLOWANCE;
+    size_t budget = flat.count + (added < COPY_MOST_ADDED ? added : COPY_MOST_ADDED);
     *tree = infer_copy_definitions(job, &flat, COPY_FUNCTIONS, budget);
     Inference inference = attempt(job, tree);
     if (!inference.boxed && infer_is_definition(tree, 0)) {
