@@ -7,7 +7,7 @@
 
 enum {
     LONGEST_SHOWN = 200, // bytes
-    LONGEST_FORM = 100,  // tokens
+    LONGEST_FORM = 80,   // tokens
     MOST_LISTED = 4,
     MOST_TRIED = 64,
     LARGEST_STUDIED = 1 << 12,
@@ -212,7 +212,8 @@ static bool is_further_away(Hint *hint) {
         } else if (relation == RELATION_NORMAL_STEP || relation == RELATION_APPLICATIVE_STEP) {
             SAY(hint, "`%s` contracts another redex first", spell_claimed(hint));
         } else {
-            SAY(hint, "this takes a `%s` as well", spell(hint, RELATION_BETA, reversed));
+            SAY(hint, "there is a β-step in this; write it as a `%s` of its own",
+                spell(hint, RELATION_BETA, reversed));
         }
     } else if (takes_two_steps(hint, from, to)) {
         SAY(hint, "this takes two β-steps; write them one by one, or use `%s`", many);
@@ -301,26 +302,55 @@ static const Definition *definition_of(const Hint *hint, const Form *form) {
     return NULL;
 }
 
+// Prints the start of a form, with "…" for each part that is missing: that is one more free name.
+static void show_form(Hint *hint, const Form *form, size_t count) {
+    Job *job = hint->job;
+    FreeNames free = hint->claim->evaluation->free;
+    Name *names = JOB_ARRAY(job, Name, free.count + 1);
+    names[0] = name_of("…");
+    memcpy(names + 1, free.names, free.count * sizeof *names);
+    Form whole = {0};
+    VECTOR(uint32_t) depths = {0}; // of the parts that are still to come
+    VECTOR_PUSH(job, whole, TERM_LAM);
+    VECTOR_PUSH(job, depths, 0);
+    for (size_t i = 0; depths.count; i++) {
+        uint32_t depth = VECTOR_POP(depths);
+        FormToken token = i < count ? form->items[i] : form_variable(depth);
+        VECTOR_PUSH(job, whole, token);
+        if (token == TERM_APP) {
+            VECTOR_PUSH(job, depths, depth);
+        }
+        if (form_kind(token) != TERM_VAR) {
+            VECTOR_PUSH(job, depths, depth + (token == TERM_LAM));
+        }
+    }
+    // The output limit is for results.
+    uint64_t output_limit = job->limits.output;
+    job->limits.output = 0;
+    print_form(job, &whole, (PrintStyle){NOTATION_ARROW, {names, free.count + 1}, false},
+               &hint->text);
+    job->limits.output = output_limit;
+}
+
 static void show_normal_form(Hint *hint) {
     const Claim *claim = hint->claim;
-    FreeNames free = claim->evaluation->free;
-    size_t longest = LONGEST_FORM + free.count;
+    size_t unprinted = claim->evaluation->free.count;
+    size_t longest = unprinted + LONGEST_FORM;
     Attempt attempt = claim->normal_form
                           ? (Attempt){.form = *claim->normal_form}
                           : elsa_normalize(hint->job, elsa_closed_start(hint->checker, claim),
                                            HINT_STEPS, longest);
-    if (attempt.exhausted != RESOURCE_NONE || attempt.form.count > longest) {
-        SAY(hint, "the %s side does not reduce to the %s side", hint->start, hint->end);
+    size_t count = attempt.form.count < longest ? attempt.form.count : longest;
+    if (count <= unprinted) {
+        SAY(hint, "the %s side seems to have no normal form", hint->start);
         return;
     }
-    SAY(hint, "the normal form of the %s side is `", hint->start);
-    // The output limit is for results.
-    uint64_t output_limit = hint->job->limits.output;
-    hint->job->limits.output = 0;
-    print_form(hint->job, &attempt.form, (PrintStyle){NOTATION_ARROW, free, false}, &hint->text);
-    hint->job->limits.output = output_limit;
+    bool whole = attempt.exhausted == RESOURCE_NONE && count == attempt.form.count;
+    SAY(hint, whole ? "the normal form of the %s side is `" : "the %s side reduces to `",
+        hint->start);
+    show_form(hint, &attempt.form, count);
     SAY(hint, "`");
-    const Definition *definition = definition_of(hint, &attempt.form);
+    const Definition *definition = whole ? definition_of(hint, &attempt.form) : NULL;
     if (definition) {
         SAY(hint, ", which is `%.*s`", NAME_ARGS(definition->name));
     }
