@@ -62,4 +62,11 @@ extern const Language ultimate_language;
 extern const Language abstract_language;
 extern const Language eatt_language;
 
+// Every language, the default first, and then NULL. Of those that share an extension, the first is
+// the one that its files get.
+extern const Language *const language_table[];
+
+// By its name, or by its extension in any case. NULL if there is none.
+const Language *language_find(const char *name);
+
 #endif

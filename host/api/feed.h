@@ -1,0 +1,47 @@
+// Where a call's terms come from: an array of texts, the book's definitions, or a stream of lines.
+#ifndef EAC_API_FEED_H
+#define EAC_API_FEED_H
+
+#include "api/session.h"
+#include "base/encoding.h"
+
+// One of the first three is set.
+typedef struct Input {
+    const char *term; // not yet decoded
+    const Definition *definition;
+    Source line;
+    uint64_t index;
+    const char *name; // the definition's
+} Input;
+
+typedef VECTOR(Input) Inputs;
+
+// Set the fields of one kind of feed, and zero the rest. One thread uses it at a time.
+typedef struct Feed {
+    const char *const *terms;
+    Definition *const *definitions;
+    size_t count; // of either
+
+    ptrdiff_t (*read)(void *stream, char *bytes, size_t size);
+    void *stream;
+    const char *name;
+
+    uint64_t next_index;
+    bool ended;
+
+    // A stream's text, in the call's job. The lines before `start` are taken, and from there up to
+    // `searched` there is no line end.
+    Decoder decoder;
+    Text bytes;
+    Text text;
+    size_t start;
+    size_t searched;
+    uint64_t lines_taken;
+    bool read_all;
+} Feed;
+
+// Appends up to `most` inputs, in `job`'s memory; the feed keeps its own in `call_job`. It waits
+// for a stream only while it has nothing to give, and gives nothing only once it has ended.
+void feed_take(Job *job, Job *call_job, const Call *call, Feed *feed, size_t most, Inputs *inputs);
+
+#endif

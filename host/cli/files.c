@@ -1,0 +1,293 @@
+// Reading operands and batches, and replacing files.
+#include "cli/files.h"
+
+#include "cli/interrupt.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <limits.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { FIRST_CAPACITY = 4096 };
+
+static int out_of_memory(Output *errors) {
+    return complain(errors, EXIT_LIMIT, "out of memory; raise --max-memory if the machine has more",
+                    NULL);
+}
+
+int stream_open(Stream *stream, const char *path, Output *errors) {
+    bool standard = strcmp(path, "-") == 0;
+    *stream = (Stream){.name = standard ? "<stdin>" : path,
+                       .descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC)};
+    struct stat status;
+    if (stream->descriptor < 0 || fstat(stream->descriptor, &status) != 0) {
+        stream->error = errno;
+    } else if (S_ISDIR(status.st_mode)) {
+        stream->error = EISDIR;
+    } else if (S_ISREG(status.st_mode)) {
+        stream->size = (uint64_t)status.st_size;
+    }
+    return stream->error ? stream_close(stream, errors) : 0;
+}
+
+static bool wait_for_input(const Stream *stream, int milliseconds) {
+    return poll(&(struct pollfd){.fd = stream->descriptor, .events = POLLIN}, 1, milliseconds) > 0;
+}
+
+// A pipe gives little at a time, so this goes on for as long as it need not wait.
+ptrdiff_t stream_read(void *stream, char *bytes, size_t size) {
+    Stream *input = stream;
+    size_t total = 0;
+    while (total < size && (!total || wait_for_input(input, 0))) {
+        ssize_t length = read(input->descriptor, bytes + total, size - total);
+        if (length > 0) {
+            total += (size_t)length;
+        } else if (length == 0 || total) {
+            break;
+        } else if (errno == EAGAIN) {
+            wait_for_input(input, -1);
+        } else if (errno != EINTR) {
+            input->error = errno;
+            return -1;
+        }
+    }
+    input->position += total;
+    return (ptrdiff_t)total;
+}
+
+int stream_close(Stream *stream, Output *errors) {
+    if (stream->descriptor > STDIN_FILENO) {
+        close(stream->descriptor);
+    }
+    if (stream->error == EISDIR) {
+        return complain(errors, EXIT_USAGE, stream->name,
+                        " is a directory; name the files in it instead", NULL);
+    }
+    return stream->error ? complain(errors, EXIT_USAGE, "cannot read ", stream->name, ": ",
+                                    strerror(stream->error), NULL)
+                         : 0;
+}
+
+// Sets `*bytes` even if it fails.
+static int read_whole(Stream *stream, uint64_t most, char **bytes, size_t *length, Output *errors) {
+    size_t capacity = 0;
+    for (ptrdiff_t more = 1; more > 0; *length += more > 0 ? (size_t)more : 0) {
+        if (stream->size > INT32_MAX || *length > INT32_MAX) {
+            return complain(errors, EXIT_LIMIT, stream->name,
+                            " is larger than 2 GiB; many terms can be given with --batch", NULL);
+        }
+        if (most && (stream->size > most || *length > most)) {
+            return out_of_memory(errors);
+        }
+        if (*length == capacity) {
+            capacity = capacity ? 2 * capacity : stream->size + FIRST_CAPACITY;
+            char *grown = realloc(*bytes, capacity);
+            if (!grown) {
+                return out_of_memory(errors);
+            }
+            *bytes = grown;
+        }
+        more = stream_read(stream, *bytes + *length, capacity - *length);
+    }
+    return 0;
+}
+
+static int add_source(Operands *operands, const char *path, const Options *options,
+                      Output *errors) {
+    Stream stream;
+    int failure = stream_open(&stream, path, errors);
+    if (failure) {
+        return failure;
+    }
+    char *name = strdup(stream.name);
+    char *bytes = NULL;
+    size_t length = 0;
+    failure = name ? read_whole(&stream, options->library.max_memory, &bytes, &length, errors)
+                   : out_of_memory(errors);
+    int closing = stream_close(&stream, errors);
+    if (failure || closing) {
+        free(name);
+        free(bytes);
+        return failure ? failure : closing;
+    }
+    operands->sources[operands->count++] = (eac_source){name, bytes, length};
+    return 0;
+}
+
+static int add_sources(Operands *operands, Words paths, const Options *options, Output *errors) {
+    operands->sources = calloc(paths.count + 1, sizeof *operands->sources);
+    if (!operands->sources) {
+        return out_of_memory(errors);
+    }
+    int worst = 0;
+    for (size_t i = 0; i < paths.count; i++) {
+        int failure = add_source(operands, paths.items[i], options, errors);
+        worst = failure > worst ? failure : worst;
+    }
+    return worst;
+}
+
+static bool is_name(const Options *options) {
+    if (options->operands.count != 1 || options->terms.count || options->batch || options->all ||
+        (options->language && strcmp(options->language, "eac") != 0)) {
+        return false;
+    }
+    const char *operand = options->operands.items[0];
+    struct stat status;
+    return strcmp(operand, "-") != 0 && !strchr(operand, '/') && !eac_language_of(operand) &&
+           lstat(operand, &status) != 0;
+}
+
+static int add_folder(Operands *operands, const Options *options, Output *errors) {
+    glob_t found = {0};
+    int outcome = glob("*.[eE][aA][cC]", GLOB_MARK, NULL, &found);
+    Words paths = {(const char **)calloc(found.gl_pathc + 1, sizeof(char *)), 0};
+    for (size_t i = 0; paths.items && i < found.gl_pathc; i++) {
+        if (!strchr(found.gl_pathv[i], '/')) {
+            paths.items[paths.count++] = found.gl_pathv[i];
+        }
+    }
+    int failure = 0;
+    if (outcome == GLOB_NOSPACE || !paths.items) {
+        failure = out_of_memory(errors);
+    } else if (paths.count) {
+        failure = add_sources(operands, paths, options, errors);
+    } else {
+        failure = complain(errors, EXIT_USAGE, "there is no file ", operands->name,
+                           ", and no .eac file here to define it; for a term, use -x", NULL);
+    }
+    free((void *)paths.items);
+    globfree(&found);
+    return failure;
+}
+
+static int choose_language(Operands *operands, const Options *options, Output *errors) {
+    const char *language = options->language;
+    const char *first = NULL;
+    size_t standard_inputs = options->batch && strcmp(options->batch, "-") == 0;
+    for (size_t i = 0; i < options->operands.count; i++) {
+        const char *path = options->operands.items[i];
+        const char *extension = options->language ? NULL : eac_language_of(path);
+        standard_inputs += strcmp(path, "-") == 0;
+        if (extension && !first) {
+            first = path;
+            language = extension;
+        } else if (extension && strcmp(extension, language) != 0) {
+            return complain(errors, EXIT_USAGE, first, " and ", path,
+                            " are in different languages; give them in separate runs", NULL);
+        }
+    }
+    if (standard_inputs > 1) {
+        return complain(errors, EXIT_USAGE, "standard input can be read only once", NULL);
+    }
+    language = language ? language : eac_language_of(options->batch);
+    operands->language = language ? language : "eac";
+    if (strcmp(operands->language, "elsa") != 0 && strcmp(operands->language, ".lc") != 0) {
+        return 0;
+    }
+    operands->language = NULL;
+    eac_action action = options->library.action;
+    if (options->terms.count || options->batch || options->all || options->sectioned ||
+        options->trace || options->dot || options->profile || options->library.skip ||
+        (action != EAC_NORMALIZE && action != EAC_CHECK)) {
+        return complain(errors, EXIT_USAGE,
+                        "elsa proofs are checked, not evaluated; for λ-terms, use --lang lambda",
+                        NULL);
+    }
+    return 0;
+}
+
+int operands_read(Operands *operands, const Options *options, Output *errors) {
+    *operands = (Operands){.language = "eac"};
+    if (is_name(options)) {
+        operands->name = options->operands.items[0];
+        return add_folder(operands, options, errors);
+    }
+    int failure = choose_language(operands, options, errors);
+    return failure ? failure : add_sources(operands, options->operands, options, errors);
+}
+
+void operands_free(Operands *operands) {
+    for (size_t i = 0; i < operands->count; i++) {
+        free((void *)operands->sources[i].name);
+        free((void *)operands->sources[i].bytes);
+    }
+    free(operands->sources);
+}
+
+typedef struct Contents {
+    void (*print)(Output *output, const void *context);
+    const void *context;
+} Contents;
+
+// Closes the descriptor. Returns 0 or an errno, as the next one does.
+static int fill(int descriptor, Contents contents) {
+    Output output;
+    output_open(&output, descriptor);
+    contents.print(&output, contents.context);
+    output_flush(&output);
+    int closing = close(descriptor) == 0 ? 0 : errno;
+    return output.error ? output.error : closing;
+}
+
+static int replace(const char *path, mode_t mode, Contents contents) {
+    const char *slash = strrchr(path, '/');
+    char temporary[PATH_MAX];
+    if (snprintf(temporary, sizeof temporary, "%.*s.eac-gpu-XXXXXX",
+                 slash ? (int)(slash + 1 - path) : 0, path) >= PATH_MAX) {
+        return ENAMETOOLONG;
+    }
+    int descriptor = mkostemp(temporary, O_CLOEXEC);
+    if (descriptor < 0) {
+        return errno;
+    }
+    (void)fchmod(descriptor, mode);
+    int error = fill(descriptor, contents);
+    if (!error && rename(temporary, path) != 0) {
+        error = errno;
+    }
+    if (error) {
+        unlink(temporary);
+    }
+    return error;
+}
+
+static bool is_standard_stream(const struct stat *file) {
+    bool same = false;
+    for (int descriptor = STDOUT_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
+        struct stat stream;
+        same |= fstat(descriptor, &stream) == 0 && stream.st_dev == file->st_dev &&
+                stream.st_ino == file->st_ino;
+    }
+    return same;
+}
+
+int file_write(const char *path, void (*print)(Output *output, const void *context),
+               const void *context, Output *errors) {
+    Contents contents = {print, context};
+    struct stat status;
+    bool exists = stat(path, &status) == 0;
+    int error = 0;
+    if (exists && (!S_ISREG(status.st_mode) || is_standard_stream(&status))) {
+        // A device, a pipe or our own output cannot be replaced, only written to.
+        int descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+        error = descriptor < 0 ? errno : fill(descriptor, contents);
+    } else if (exists && access(path, W_OK) != 0) {
+        error = errno;
+    } else {
+        mode_t mask = umask(0);
+        umask(mask);
+        char target[PATH_MAX];
+        interrupt_defer();
+        error = replace(exists && realpath(path, target) ? target : path,
+                        exists ? status.st_mode & ACCESSPERMS : DEFFILEMODE & ~mask, contents);
+        interrupt_allow();
+    }
+    return error ? complain(errors, EXIT_USAGE, "cannot write ", path, ": ", strerror(error), NULL)
+                 : 0;
+}

@@ -1,0 +1,24 @@
+// eac-gpu: a client of libeac's public header, and of nothing else in the library.
+#include "cli/command.h"
+#include "cli/interrupt.h"
+
+#include <locale.h>
+#include <unistd.h>
+
+int main(int argc, char **argv) {
+    // All text is UTF-8; this only lets carets line up under wide characters.
+    (void)setlocale(LC_CTYPE, "C.UTF-8");
+    interrupt_install();
+    Output results;
+    Output errors;
+    output_open(&results, STDOUT_FILENO);
+    output_open(&errors, STDERR_FILENO);
+
+    Options options;
+    int exit_code = options_parse(&options, argc, argv, &errors);
+    if (!exit_code) {
+        exit_code = command_run(&options, &results, &errors);
+    }
+    options_free(&options);
+    return exit_code;
+}

@@ -1,0 +1,71 @@
+// The command line, parsed and checked for contradictions.
+#ifndef EAC_CLI_OPTIONS_H
+#define EAC_CLI_OPTIONS_H
+
+#include "cli/output.h"
+#include "eac/eac.h"
+
+typedef enum Command {
+    COMMAND_EVALUATE,
+    COMMAND_HELP,
+    COMMAND_VERSION,
+    COMMAND_LIST_DEVICES,
+    COMMAND_SELF_TEST,
+} Command;
+
+// What -t, -e, -l, -s and -S show, in the order that they show it.
+typedef enum Section {
+    SECTION_TERM,
+    SECTION_BOXES,
+    SECTION_NEED,
+    SECTION_NET,
+    SECTION_STATS,
+    SECTION_COUNT
+} Section;
+
+typedef struct Words {
+    const char **items;
+    size_t count;
+} Words;
+
+// The strings are argv's.
+typedef struct Options {
+    Command command;
+    Words operands;
+    Words terms; // -x
+    const char *batch;
+    bool all;
+    const char *language; // --lang
+
+    const char *device;
+    uint32_t threads;
+    eac_options library; // the action, flags, limits and --skip; no callbacks
+
+    bool sections[SECTION_COUNT];
+    bool sectioned; // the sections need more than one action
+    bool headings;
+    bool json;
+    bool stats;
+    bool trace;
+    const char *dot;
+    const char *profile;
+} Options;
+
+enum { EXIT_FAULT = 1, EXIT_USAGE = 2, EXIT_LIMIT = 3, EXIT_DEVICE = 4 };
+
+// Returns 0, or the exit code after saying why on `errors`. Call options_free either way.
+int options_parse(Options *options, int argc, char **argv, Output *errors);
+void options_free(Options *options);
+
+// Whether there may be several results, so that a failed one must keep its line.
+bool options_expect_many(const Options *options);
+
+eac_action options_section_action(Section section);
+
+void options_print_help(Output *output);
+void options_print_version(Output *output);
+
+// Writes "eac-gpu: ", then the texts up to a NULL, escaped, as one line. Returns `exit_code`.
+int complain(Output *errors, int exit_code, ...) __attribute__((sentinel));
+
+#endif

@@ -1,0 +1,52 @@
+// Buffered text that leaves in whole lines, and the ways to escape what users wrote.
+#ifndef EAC_CLI_OUTPUT_H
+#define EAC_CLI_OUTPUT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+enum { OUTPUT_SIZE = 32 * 1024 };
+
+typedef struct Output Output;
+
+// Start one with output_open, or zero it and set `emit`.
+struct Output {
+    // Takes the next bytes, and sets `error` if it cannot. They end at a line's end unless that
+    // line is longer than the buffer, or is flushed unfinished.
+    void (*emit)(Output *output, const char *bytes, size_t length);
+    void *context;
+    int error; // the first errno; after it, all is dropped
+
+    int descriptor;
+    bool is_pipe;
+    bool is_terminal;
+    bool colour;
+
+    size_t count;
+    char bytes[OUTPUT_SIZE];
+};
+
+// On standard output, no interrupt cuts a line short.
+void output_open(Output *output, int descriptor);
+void output_flush(Output *output);
+
+void output_write(Output *output, const char *bytes, size_t length);
+
+static inline void output_add(Output *output, const char *text) {
+    output_write(output, text, strlen(text));
+}
+
+// For our own short texts and numbers; users' text goes through one of the three below.
+void output_format(Output *output, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+// Control characters other than tabs, and bytes that are not UTF-8, become \x1b and the like.
+void output_visible(Output *output, const char *text, size_t length);
+// As many of `fill` as the same text takes columns. Tabs stay, so that the two line up.
+void output_padding(Output *output, const char *text, size_t length, char fill);
+// A JSON string, with its quotes.
+void output_json(Output *output, const char *text, size_t length);
+// Text for an XML element.
+void output_xml(Output *output, const char *text);
+
+#endif
