@@ -21,6 +21,17 @@ typedef struct Trial {
     Desk desk;
 } Trial;
 
+// A function that has been copied node by node is better left as it was written: once its arguments
+// are known, what it copies may be closed, and be copied whole.
+static bool has_superposition(const uint32_t *words, const uint32_t *end) {
+    for (; words < end; words += NODE_WORDS) {
+        if (port_kind(words[0]) == SUP || port_kind(words[1]) == SUP) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // Returns a REF to the normal function that the template reduces to, or SPENT.
 static Port try_to_normalize(Job *job, Library *library, Trial *trial, Template written) {
     VECTOR_RESERVE(job, library->templates, TRIAL_TEMPLATES);
@@ -58,7 +69,9 @@ static Port try_to_normalize(Job *job, Library *library, Trial *trial, Template 
     if (port_kind(root) == LAM) {
         root = lift(&worker, &trial->desk, root);
     }
-    if (port_kind(root) != REF) {
+    const uint32_t *code = library->code.items;
+    if (port_kind(root) != REF ||
+        has_superposition(code + library->code.count, code + control->code_used)) {
         return SPENT;
     }
     library->templates.count = control->template_count;
