@@ -1,5 +1,5 @@
 // Changes one subterm of each example at a time. Whatever the checker still accepts must erase to
-// a stratified term that is not stuck.
+// a stratified term that is not stuck, and a boolean must still be one of the two.
 #include "lang/eatt/syntax.h"
 #include "support/eatt_testing.h"
 #include "support/testing.h"
@@ -64,6 +64,17 @@ static const char *mutate(Job *job, const Spans *spans, uint64_t *seed) {
     return text_string(job, &mutant);
 }
 
+static void check_if_boolean(Job *job, const Mutant *mutant, const Definition *definition) {
+    const Expr *type = declaration_of(definition)->type;
+    if (type->kind == EXPR_REFERENCE && name_equal(type->name, name_of("Bool")) &&
+        !name_equal(type->name, mutant->changed)) {
+        const char *value = eatt_normal_form(job, definition->term);
+        if (strcmp(value, "[a] [b] a") != 0 && strcmp(value, "[a] [b] b") != 0) {
+            job_fail(job, STATUS_TYPE, NO_SPAN, "%s passed for a boolean", value);
+        }
+    }
+}
+
 static void judge_mutant(Job *job, void *context) {
     Mutant *mutant = context;
     const Book *book = eatt_book(job, mutant->text, NULL);
@@ -74,6 +85,7 @@ static void judge_mutant(Job *job, void *context) {
             Form form = {0};
             stratify_check(job, definition->term);
             rewrite_normalize(job, definition->term, NULL, &form);
+            check_if_boolean(job, mutant, definition);
             mutant->accepted |= name_equal(definition->name, mutant->changed);
         }
     }
@@ -87,7 +99,7 @@ static void mutate_example(Job *job, const char *name) {
     size_t refused = 0;
     for (size_t i = 0; i < book.definitions.count; i++) {
         Spans spans = subterms(job, book.definitions.items[i]);
-        for (int round = 0; round < MUTANTS_PER_DEFINITION; round++) {
+        for (int round = 0; spans.count && round < MUTANTS_PER_DEFINITION; round++) {
             Mutant mutant = {mutate(job, &spans, &seed), book.definitions.items[i]->name,
                              .loaded = false};
             Job trial;

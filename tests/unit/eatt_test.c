@@ -237,8 +237,7 @@ JOB_TEST(false_statements_about_numbers_are_refused) {
     static const char *const attempts[] = {
         "bad : (Equal Nat (add one one) one) = (refl -Nat -one);",
         "bad : (n : Nat) -> (Equal Nat (double n) n) = λn. (refl -Nat -n);",
-        "bad : (a : Nat) -> (b : Nat) -> (Equal Nat (add a b) (add a a)) ="
-        "  λa. λb. (refl -Nat -(add a b));",
+        ". bad [a : Nat] [b : Nat] : (Equal Nat (add a b) (add a a)) = (refl -Nat -(add a b))",
         "bad : (n : Nat) -> !(Equal !Bool (is_even n) #true) = double_is_even;",
         "bad : (n : Nat) -> Nat = λn. $intr{Nat} λ-P. λs. dup f = s; #λz. (f -n z);",
     };

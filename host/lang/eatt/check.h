@@ -20,6 +20,6 @@ typedef struct Check {
 
 // A JobBody for a Check. Fails with STATUS_TYPE, or with RESOURCE_STEPS exhausted, if the
 // declaration is at fault. It takes the types of the definitions that are mentioned on trust.
-void eatt_check(Job *job, void *check);
+void eatt_check(Job *job, void *context);
 
 #endif

@@ -51,6 +51,9 @@ typedef struct Checker {
     Value *found;
 } Checker;
 
+// Checks a closed expression against a type, or infers one if `expected` is NULL.
+void eatt_apply_rules(Checker *checker, const Expr *expr, Value *expected, bool kept);
+
 // Lines for a hint: the expected and the found type, the variables in scope, and any `advice`.
 const char *eatt_explain(Checker *checker, const char *advice);
 

@@ -54,7 +54,7 @@ const Environment *eatt_bind(Machine *machine, const Environment *outer, Value *
 }
 
 const Environment *eatt_look_up(const Environment *environment, uint32_t level) {
-    while (environment->depth > level + 1) {
+    while (depth_of(environment) > level + 1) {
         environment = depth_of(environment->jump) > level ? environment->jump : environment->outer;
     }
     return environment;

@@ -1,0 +1,449 @@
+// A bidirectional checker. Each judgement on the stack runs its expression's rule once before each
+// of its parts and once at the end, when it leaves its type and its erased term in the checker.
+//
+// The erased term is what must be stratified and free of recursion, so two things keep the logic
+// sound. Whatever has the type `Type` becomes an inert term. And an erased variable is allowed only
+// where evaluation does not look: conversion ignores erased arguments, so not even a type that is
+// passed around may depend on one.
+#include "lang/eatt/checker.h"
+
+static const char *in_dialect(const Checker *checker, const char *specification,
+                              const char *original) {
+    return checker->check->survey.dialect == DIALECT_ORIGINAL ? original : specification;
+}
+
+static _Noreturn void refuse(Checker *checker, const Expr *expr, const char *message,
+                             const char *advice) {
+    job_failure(checker->machine.job, STATUS_TYPE, expr->span, "%s", message)->hint = advice;
+    job_throw(checker->machine.job);
+}
+
+// The message goes on from the expression's name.
+static _Noreturn void refuse_named(Checker *checker, const Expr *expr, const char *message,
+                                   const char *advice) {
+    job_failure(checker->machine.job, STATUS_TYPE, expr->span, "`%.*s` %s", NAME_ARGS(expr->name),
+                message)
+        ->hint = advice;
+    job_throw(checker->machine.job);
+}
+
+// ---- Types
+
+static Value *expose_expected(Checker *checker, Value *type) {
+    checker->expected = type;
+    return eatt_expose(&checker->machine, type);
+}
+
+static Value *expose_found(Checker *checker, Value *type) {
+    checker->found = type;
+    return eatt_expose(&checker->machine, type);
+}
+
+static Value *left_of(Checker *checker, const Value *form) {
+    return eatt_delay(&checker->machine, form->expr->left, form->environment);
+}
+
+static Value *value_of(Checker *checker, const Judgement *judgement, const Expr *part) {
+    return eatt_delay(&checker->machine, part, judgement->environment);
+}
+
+static void require_equal(Checker *checker, const Expr *expr, Value *expected, Value *found) {
+    checker->expected = expected;
+    checker->found = found;
+    if (eatt_convertible(&checker->machine, expected, found, &checker->check->unerased)) {
+        return;
+    }
+    const char *advice = checker->check->unerased
+                             ? "an argument is erased in one of these and kept in the other"
+                             : NULL;
+    if (expr->kind == EXPR_VARIABLE || expr->kind == EXPR_REFERENCE) {
+        refuse_named(checker, expr, "does not have the expected type", advice);
+    }
+    refuse(checker, expr, "this term does not have the expected type", advice);
+}
+
+// ---- The stack
+
+static Site in_type(Site site) {
+    site.kept = false;
+    return site;
+}
+
+static Site in_erased(Site site) {
+    site.erasures++;
+    return in_type(site);
+}
+
+static void push_judgement(Checker *checker, const Expr *expr, const Environment *environment,
+                           Value *expected, Site site) {
+    VECTOR_PUSH(checker->machine.job, checker->judgements,
+                (Judgement){.expr = expr,
+                            .environment = environment,
+                            .expected = expected,
+                            .site = site,
+                            .first_kept = checker->check->declaration->kept.count});
+}
+
+// These two move the stack, so a rule calls them last.
+static void judge_left(Checker *checker, const Judgement *judgement, Value *expected, Site site) {
+    push_judgement(checker, judgement->expr->left, judgement->environment, expected, site);
+}
+
+static void judge_right(Checker *checker, const Judgement *judgement, Value *expected, Site site) {
+    const Binder *binder = judgement->binder;
+    site.depth += binder && !judgement->expr->erased;
+    push_judgement(checker, judgement->expr->right, binder ? &binder->link : judgement->environment,
+                   expected, site);
+}
+
+static const Binder *new_binder(Checker *checker, const Judgement *judgement, Value *value,
+                                Value *type) {
+    Binder *binder = job_alloc(checker->machine.job, sizeof *binder);
+    *binder = (Binder){.expr = judgement->expr, .type = type, .site = judgement->site};
+    eatt_link(&binder->link, judgement->environment, value);
+    return binder;
+}
+
+static Value *bind_variable(Checker *checker, Judgement *judgement, Value *type) {
+    Value *variable = eatt_variable(&checker->machine, judgement->expr);
+    judgement->binder = new_binder(checker, judgement, variable, type);
+    return variable;
+}
+
+// NULL where nothing is kept.
+static Term *erased_term(Checker *checker, const Judgement *judgement, TermKind kind,
+                         const Term *left, const Term *right) {
+    const Expr *expr = judgement->expr;
+    if (!judgement->site.kept) {
+        return NULL;
+    }
+    return term_new(checker->job, kind, left, right,
+                    expr->name.text ? expr_name_span(expr) : expr->span);
+}
+
+static void conclude(Checker *checker, Judgement *judgement, Value *type, const Term *term) {
+    judgement->binder = NULL;
+    if (judgement->expected && judgement->expected != type) {
+        require_equal(checker, judgement->expr, judgement->expected, type);
+    }
+    if (judgement->site.kept && type->kind != VALUE_INFERRED &&
+        form_is(expose_found(checker, type), EXPR_TYPE)) {
+        Span span = judgement->expr->span;
+        term = term_new(checker->job, TERM_LAM, term_var(checker->job, 0, span), NULL, span);
+        checker->check->declaration->kept.count = judgement->first_kept;
+    }
+    checker->type = type;
+    checker->term = term;
+    checker->judgements.count--;
+}
+
+// ---- The rules
+
+static void check_variable(Checker *checker, Judgement *judgement) {
+    const Expr *expr = judgement->expr;
+    const Binder *binder = (const Binder *)eatt_look_up(judgement->environment, expr->level);
+    if (!binder->type) {
+        // A `let` substitutes, so its term is checked at each use.
+        judgement->expr = binder->expr->left;
+        judgement->environment = binder->link.outer;
+        judgement->stage = 0;
+        return;
+    }
+    if (binder->expr->kind == EXPR_LAMBDA && binder->expr->erased &&
+        binder->site.erasures == judgement->site.erasures) {
+        refuse_named(checker, expr, "is erased, but is used in a position that is kept",
+                     "use it only in erased arguments and annotations, or drop the `-` from its "
+                     "binder");
+    }
+    Term *term = erased_term(checker, judgement, TERM_VAR, NULL, NULL);
+    if (term) {
+        term->index = judgement->site.depth - binder->site.depth - 1;
+    }
+    conclude(checker, judgement, binder->type, term);
+}
+
+static void check_reference(Checker *checker, Judgement *judgement) {
+    const Expr *expr = judgement->expr;
+    const Expr *type = declaration_of(expr->definition)->type;
+    if (!type) {
+        refuse_named(checker, expr, "depends on itself, so its type cannot be inferred",
+                     in_dialect(checker, "declare the type: `name : T = t`",
+                                "declare the type: `. name : T = t`"));
+    }
+    Term *term = erased_term(checker, judgement, TERM_REF, NULL, NULL);
+    if (term) {
+        term->definition = expr->definition;
+        VECTOR_PUSH(checker->job, checker->check->declaration->kept, (Expr *)expr);
+    }
+    conclude(checker, judgement, eatt_delay(&checker->machine, type, NULL), term);
+}
+
+static void check_let(Checker *checker, Judgement *judgement) {
+    Value *value = value_of(checker, judgement, judgement->expr->left);
+    judgement->environment = &new_binder(checker, judgement, value, NULL)->link;
+    judgement->expr = judgement->expr->right;
+    judgement->stage = 0;
+}
+
+//   A : Type    x : A |- B : Type        A : Type        x : ${x} A |- A : Type
+//   -----------------------------       ---------        ----------------------
+//        (x : A) -> B : Type            !A : Type            ${x} A : Type
+static void check_type_former(Checker *checker, Judgement *judgement, uint32_t stage) {
+    const Expr *expr = judgement->expr;
+    if (stage == 0 && expr->left) {
+        judge_left(checker, judgement, checker->universe, in_type(judgement->site));
+    } else if (expr->right && !judgement->binder) {
+        bind_variable(checker, judgement,
+                      value_of(checker, judgement, expr->left ? expr->left : expr));
+        judge_right(checker, judgement, checker->universe, in_type(judgement->site));
+    } else {
+        conclude(checker, judgement, checker->universe, NULL);
+    }
+}
+
+static Value *expected_function_type(Checker *checker, const Judgement *judgement) {
+    const Expr *expr = judgement->expr;
+    Value *form = expose_expected(checker, judgement->expected);
+    if (!form_is(form, EXPR_ALL)) {
+        refuse(checker, expr, "this is a lambda, but the expected type is not a function type",
+               form_is(form, EXPR_SELF)
+                   ? in_dialect(checker, "a value of a self type T is made with `$intr{T} t`",
+                                "a value of a self type T is made with `@T t`")
+                   : NULL);
+    }
+    if (form->expr->erased != expr->erased) {
+        refuse(checker, expr,
+               expr->erased ? "this lambda erases its argument, but the expected type keeps it"
+                            : "this lambda keeps its argument, but the expected type erases it",
+               in_dialect(checker, "`λ-x. t` goes with `(-x : A) -> B`",
+                          "`[-x] t` goes with `{-x : A} B`"));
+    }
+    return form;
+}
+
+static void judge_lambda_body(Checker *checker, Judgement *judgement) {
+    const Expr *expr = judgement->expr;
+    Value *domain = expr->left ? value_of(checker, judgement, expr->left) : NULL;
+    if (!judgement->expected) {
+        if (!domain) {
+            refuse(checker, expr, "the type of this lambda cannot be inferred",
+                   in_dialect(checker, "make it a definition with a type: `name : T = t`",
+                              "give its variable a type: `[x : A] t`"));
+        }
+        bind_variable(checker, judgement, domain);
+        judge_right(checker, judgement, NULL, judgement->site);
+        return;
+    }
+    Value *form = expected_function_type(checker, judgement);
+    if (domain) {
+        checker->expected = left_of(checker, form);
+        checker->found = domain;
+        const Expr *unerased = NULL;
+        if (!eatt_convertible(&checker->machine, checker->expected, domain, &unerased)) {
+            refuse(checker, expr->left, "this is not the type of the expected function's argument",
+                   NULL);
+        }
+    }
+    Value *variable = bind_variable(checker, judgement, left_of(checker, form));
+    judge_right(checker, judgement, eatt_instantiate(&checker->machine, form, variable),
+                judgement->site);
+}
+
+//        x : A |- t : B
+//   ------------------------
+//    λx. t : (x : A) -> B
+static void check_lambda(Checker *checker, Judgement *judgement, uint32_t stage) {
+    const Expr *expr = judgement->expr;
+    if (stage == 0 && expr->left) {
+        judge_left(checker, judgement, checker->universe, in_erased(judgement->site));
+        return;
+    }
+    if (!judgement->binder) {
+        judge_lambda_body(checker, judgement);
+        return;
+    }
+    Value *type = judgement->expected;
+    if (!type) {
+        type = eatt_new_value(&checker->machine, VALUE_INFERRED, expr, &judgement->binder->link);
+        type->codomain = checker->type;
+    }
+    conclude(checker, judgement, type,
+             expr->erased ? checker->term
+                          : erased_term(checker, judgement, TERM_LAM, checker->term, NULL));
+}
+
+// A self type is eliminated wherever a function is needed.
+static Value *found_function_type(Checker *checker, const Judgement *judgement) {
+    const Expr *expr = judgement->expr;
+    Value *form = expose_found(checker, checker->type);
+    while (form_is(form, EXPR_SELF)) {
+        Value *self = value_of(checker, judgement, expr->left);
+        form = expose_found(checker, eatt_instantiate(&checker->machine, form, self));
+    }
+    if (!form_is(form, EXPR_ALL)) {
+        refuse(checker, expr->left, "this is given an argument, but is not a function",
+               form_is(form, EXPR_BOX) ? in_dialect(checker, "open a box with `dup f = a; #(f x)`",
+                                                    "open a box with `[f = a] |(f x)`")
+                                       : NULL);
+    }
+    if (form->expr->erased != expr->erased) {
+        refuse(checker, expr->right,
+               expr->erased ? "this argument is erased, but the function keeps it"
+                            : "this argument is kept, but the function erases it",
+               expr->erased ? "drop the `-` before it" : "write `-` before it");
+    }
+    return form;
+}
+
+//   f : (x : A) -> B    a : A
+//   -------------------------
+//       (f a) : B[x <- a]
+static void check_application(Checker *checker, Judgement *judgement, uint32_t stage) {
+    const Expr *expr = judgement->expr;
+    if (stage == 0) {
+        judge_left(checker, judgement, NULL, judgement->site);
+    } else if (stage == 1) {
+        judgement->left = checker->term;
+        judgement->form = found_function_type(checker, judgement);
+        judge_right(checker, judgement, left_of(checker, judgement->form),
+                    expr->erased ? in_erased(judgement->site) : judgement->site);
+    } else {
+        Value *argument = value_of(checker, judgement, expr->right);
+        conclude(checker, judgement, eatt_instantiate(&checker->machine, judgement->form, argument),
+                 expr->erased
+                     ? judgement->left
+                     : erased_term(checker, judgement, TERM_APP, judgement->left, checker->term));
+    }
+}
+
+//    a : A
+//   -------
+//   #a : !A
+static void check_put(Checker *checker, Judgement *judgement, uint32_t stage) {
+    Machine *machine = &checker->machine;
+    Value *type = judgement->expected;
+    if (stage == 0) {
+        Value *form = type ? expose_expected(checker, type) : NULL;
+        if (form && !form_is(form, EXPR_BOX)) {
+            refuse(checker, judgement->expr,
+                   "this is a box, but the expected type is not a box type", NULL);
+        }
+        judge_left(checker, judgement, form ? left_of(checker, form) : NULL, judgement->site);
+        return;
+    }
+    if (!type) {
+        type = eatt_delay(machine, &checker->box, eatt_bind(machine, NULL, checker->type));
+    }
+    conclude(checker, judgement, type,
+             erased_term(checker, judgement, TERM_BOX, checker->term, NULL));
+}
+
+//   a : !A    x : A |- b : B
+//   ------------------------    x stands for the contents of a, in b and in B
+//      (dup x = a; b) : B
+static void check_duplication(Checker *checker, Judgement *judgement, uint32_t stage) {
+    const Expr *expr = judgement->expr;
+    if (stage == 0) {
+        judge_left(checker, judgement, NULL, judgement->site);
+    } else if (stage == 1) {
+        Value *form = expose_found(checker, checker->type);
+        if (!form_is(form, EXPR_BOX)) {
+            refuse(checker, expr->left, "this is duplicated, but is not a box",
+                   "only a value of a type `!A` can be duplicated");
+        }
+        Value *contents =
+            eatt_new_value(&checker->machine, VALUE_CONTENTS, expr, judgement->environment);
+        judgement->left = checker->term;
+        judgement->binder = new_binder(checker, judgement, contents, left_of(checker, form));
+        judge_right(checker, judgement, judgement->expected, judgement->site);
+    } else {
+        conclude(checker, judgement, judgement->expected ? judgement->expected : checker->type,
+                 erased_term(checker, judgement, TERM_DUP, judgement->left, checker->term));
+    }
+}
+
+//   T : Type    t : T        T = ${x} A : Type    t : A[x <- t]
+//   -----------------        ----------------------------------
+//     (: T = t) : T                   $intr{T} t : T
+static void check_annotated(Checker *checker, Judgement *judgement, uint32_t stage) {
+    const Expr *expr = judgement->expr;
+    if (stage == 0) {
+        judge_left(checker, judgement, checker->universe, in_erased(judgement->site));
+    } else if (stage == 1) {
+        Value *type = judgement->form = value_of(checker, judgement, expr->left);
+        if (expr->kind == EXPR_INTRO) {
+            Value *form = expose_found(checker, type);
+            if (!form_is(form, EXPR_SELF)) {
+                refuse(checker, expr->left, "this is introduced as a self type, but is not one",
+                       NULL);
+            }
+            type = eatt_instantiate(&checker->machine, form, value_of(checker, judgement, expr));
+        }
+        judge_right(checker, judgement, type, judgement->site);
+    } else {
+        conclude(checker, judgement, judgement->form, checker->term);
+    }
+}
+
+//       t : ${x} A
+//   --------------------
+//   $elim{t} : A[x <- t]
+static void check_elimination(Checker *checker, Judgement *judgement, uint32_t stage) {
+    const Expr *operand = judgement->expr->left;
+    if (stage == 0) {
+        judge_left(checker, judgement, NULL, judgement->site);
+        return;
+    }
+    Value *form = expose_found(checker, checker->type);
+    if (!form_is(form, EXPR_SELF)) {
+        refuse(checker, operand, "this is eliminated, but does not have a self type", NULL);
+    }
+    Value *self = value_of(checker, judgement, operand);
+    conclude(checker, judgement, eatt_instantiate(&checker->machine, form, self), checker->term);
+}
+
+static void run_rule(Checker *checker, Judgement *judgement) {
+    uint32_t stage = judgement->stage++;
+    switch (judgement->expr->kind) {
+    case EXPR_VARIABLE:
+        check_variable(checker, judgement);
+        break;
+    case EXPR_REFERENCE:
+        check_reference(checker, judgement);
+        break;
+    case EXPR_LET:
+        check_let(checker, judgement);
+        break;
+    case EXPR_LAMBDA:
+        check_lambda(checker, judgement, stage);
+        break;
+    case EXPR_APPLY:
+        check_application(checker, judgement, stage);
+        break;
+    case EXPR_PUT:
+        check_put(checker, judgement, stage);
+        break;
+    case EXPR_DUP:
+        check_duplication(checker, judgement, stage);
+        break;
+    case EXPR_INTRO:
+    case EXPR_ANNOTATED:
+        check_annotated(checker, judgement, stage);
+        break;
+    case EXPR_ELIM:
+        check_elimination(checker, judgement, stage);
+        break;
+    default:
+        check_type_former(checker, judgement, stage);
+    }
+}
+
+void eatt_apply_rules(Checker *checker, const Expr *expr, Value *expected, bool kept) {
+    push_judgement(checker, expr, NULL, expected, (Site){.kept = kept});
+    while (checker->judgements.count) {
+        checker->expected = checker->found = NULL;
+        job_step(checker->machine.job, 1);
+        run_rule(checker, &VECTOR_LAST(checker->judgements));
+    }
+    checker->expected = checker->found = NULL;
+}
