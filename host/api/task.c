@@ -9,7 +9,6 @@
 
 enum {
     // The default limits on work that may diverge.
-    NET_DEFAULT_STEPS = 50000000,
     REWRITE_DEFAULT_STEPS = 50000000,
     TRACE_DEFAULT_STEPS = 10000,
     // A net that takes more than this is worth all the session's threads.
@@ -136,9 +135,6 @@ static void reduce_net(Job *job, Task *task) {
     if (task->light && !task->own) {
         job_exhausted(job, RESOURCE_MEMORY);
     }
-    if (language_of(task)->build_net) {
-        job_default_steps(job, NET_DEFAULT_STEPS);
-    }
     bool capped = task->light && (!job->limits.steps || job->limits.steps > MOST_LIGHT_STEPS);
     if (capped) {
         job->limits.steps = MOST_LIGHT_STEPS;
@@ -170,26 +166,30 @@ static void normalize_as_net(Job *job, void *context) {
     }
 }
 
-static void start_on_host(Job *job, Task *task) {
+static void run_on_host(Job *job, Task *task, JobBody *evaluator) {
+    uint64_t steps = job->steps;
     task->engine = EAC_ENGINE_HOST;
     task->device = "cpu";
-    task->stats.interactions = job->steps;
-}
-
-static void end_on_host(Job *job, Task *task) {
-    task->stats.interactions = job->steps - task->stats.interactions;
+    bool done = job_try(job, evaluator, task);
+    task->stats.interactions = job->steps - steps;
     end_stage(task, &task->stats.reduce_seconds);
+    if (!done) {
+        job_throw(job);
+    }
 }
 
-static void normalize_by_need(Job *job, Task *task) {
-    start_on_host(job, task);
-    job_default_steps(job, NEED_DEFAULT_STEPS);
+static void evaluate_by_need(Job *job, void *context) {
+    Task *task = context;
     if (language_of(task)->evaluate_on_host) {
         language_of(task)->evaluate_on_host(job, &task->subject, &task->text);
     } else {
+        job_default_steps(job, NEED_DEFAULT_STEPS);
         need_normalize(job, task->subject.term, &task->form);
     }
-    end_on_host(job, task);
+}
+
+static void normalize_by_need(Job *job, Task *task) {
+    run_on_host(job, task, evaluate_by_need);
     finish_reading(job, task);
 }
 
@@ -247,11 +247,11 @@ static void trace_step(Job *job, void *context, const char *rule, const Form *te
     job_poll(job);
 }
 
-static void rewrite(Job *job, Task *task, const Term *term) {
+static void rewrite(Job *job, void *context) {
+    Task *task = context;
     Tracer tracer = {trace_step, task};
-    start_on_host(job, task);
-    rewrite_normalize(job, term, task->call->options.on_step ? &tracer : NULL, &task->form);
-    end_on_host(job, task);
+    rewrite_normalize(job, task->subject.term, task->call->options.on_step ? &tracer : NULL,
+                      &task->form);
 }
 
 // Shows the rewriter's steps ahead of an evaluation that has none to show.
@@ -264,7 +264,7 @@ static void trace(Job *job, Task *task) {
     if (subject->boxed != subject->term) {
         job_default_steps(job, TRACE_DEFAULT_STEPS);
     }
-    rewrite(job, task, subject->term);
+    run_on_host(job, task, rewrite);
     task->form.count = 0;
     task->stats.interactions = 0;
     job_restart(job, task->call->limits);
@@ -292,19 +292,21 @@ static const Term *find_boxes(Job *job, Task *task, const char *flag) {
 static void normalize_boxes(Job *job, Task *task) {
     const Term *term = find_boxes(job, task, "--boxes");
     if (!term && !program_of(task)->unchecked) {
-        fail_for_host_reason(job, task, "the term has no boxes");
+        fail_for_host_reason(job, task, "it cannot be stratified");
     }
-    if (!term) {
+    if (term) {
+        task->subject.term = term;
+    } else {
         job_default_steps(job, REWRITE_DEFAULT_STEPS);
     }
-    rewrite(job, task, term ? term : task->subject.term);
+    run_on_host(job, task, rewrite);
     finish_reading(job, task);
 }
 
 static void infer(Job *job, Task *task) {
     const Term *term = find_boxes(job, task, "--infer-boxes");
     if (!term) {
-        fail_for_host_reason(job, task, "the term has no boxes");
+        fail_for_host_reason(job, task, "it cannot be stratified");
     }
     // EAC has no free variables, so any that the term had stay bound by its first lambdas.
     form_add_term(job, &task->form, term);

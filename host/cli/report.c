@@ -1,9 +1,9 @@
 // A diagnostic looks like this, in colour on a terminal:
 //
-//     twice.eac:1:16: `x` is used twice
+//     twice.eac:1:8: `x` is used twice
 //       1 | [x] (x x)
 //         |        ^
-//       hint: ...
+//       pass a box and duplicate it
 #include "cli/report.h"
 
 #include <inttypes.h>
@@ -82,7 +82,7 @@ void report_diagnostics(Report *report, const eac_diagnostic *list) {
         add_visible(output, diagnostic->heading);
         paint(output, "0");
         output_add(output, "\n");
-        if (diagnostic->file) {
+        if (diagnostic->excerpt) {
             print_excerpt(output, diagnostic);
         }
         if (diagnostic->hint) {
@@ -198,7 +198,7 @@ void report_result(Report *report, const eac_result *result) {
         const eac_diagnostic *note = result->host_reason;
         report->noted_host = true;
         output_flush(report->results);
-        report_diagnostics(report, &(eac_diagnostic){.heading = note->heading});
+        report_diagnostics(report, &(eac_diagnostic){.heading = note->heading, .file = note->file});
     }
     if (in_json) {
         print_json(report->results, result);
