@@ -38,6 +38,8 @@ static bool has_mark(Decoder *decoder) {
         decoder->unit = 4;
     } else if (starts_with(decoder, "\377\376", 2) || starts_with(decoder, "\376\377", 2)) {
         decoder->unit = 2;
+    } else if (starts_with(decoder, ENCODING_UTF8_MARK, strlen(ENCODING_UTF8_MARK))) {
+        decoder->unit = 1;
     } else {
         return false;
     }
