@@ -2,7 +2,10 @@ cmake_minimum_required(VERSION 3.20)
 project(eac-gpu VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Interaction-net reducer for the Elementary Affine Calculus")
 
-if(NOT CMAKE_BUILD_TYPE AND PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
+# As a part of another project, this one gives only its library and program.
+string(COMPARE EQUAL "${PROJECT_SOURCE_DIR}" "${CMAKE_SOURCE_DIR}" EAC_TOP_LEVEL)
+
+if(NOT CMAKE_BUILD_TYPE AND EAC_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
 set(CMAKE_C_STANDARD 11)
@@ -11,6 +14,7 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+option(EAC_TESTS "Build the tests if cmocka is found" ${EAC_TOP_LEVEL})
 option(EAC_WERROR "Treat warnings as errors" OFF)
 set(EAC_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
@@ -34,9 +38,15 @@ target_link_libraries(eac_core PUBLIC Threads::Threads)
 
 include(cmake/Backends.cmake)
 include(cmake/Programs.cmake)
+include(cmake/Mpi.cmake)
 include(cmake/Install.cmake)
 
-if(PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
+if(EAC_TOP_LEVEL)
+  add_executable(search examples/search.c)
+  target_link_libraries(search PRIVATE eac::eac)
+endif()
+
+if(EAC_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()

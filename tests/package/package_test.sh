@@ -1,0 +1,100 @@
+#!/usr/bin/env bash
+# package_test.sh STEP PROJECT BUILD LIBDIR: `pack` makes the packages, and the rest try them.
+set -euo pipefail
+step=$1 project=$2 build=$3 libdir=$4
+packages=$build/tests/package/made
+consumer=$project/tests/package/consumer
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+prefix=$scratch/prefix
+mkdir "$prefix"
+
+fail() {
+    echo "$*" >&2
+    exit 1
+}
+
+expect() {
+    local expected=$1 printed
+    shift
+    printed=$("$@")
+    [[ $printed == "$expected" ]] || fail "$* printed '$printed', not '$expected'"
+}
+
+unpack_archive() {
+    tar -xzf "$packages"/eac-gpu-*.tar.gz -C "$prefix" --strip-components=1
+}
+
+try_installation() {
+    local root=$1 file example=$1/share/eac-gpu/examples/arithmetic.eac
+    for file in include/eac/eac.h "$libdir"/libeac.{so,a} share/man/man1/eac-gpu.1 \
+        share/bash-completion/completions/eac-gpu share/doc/eac-gpu/docs/batches.md; do
+        [[ -s $root/$file ]] || fail "$file is not in the package"
+    done
+    if grep -rlF "$project/" "$root"; then
+        fail "those files name the checkout"
+    fi
+    if readelf -d "$root/bin/eac-gpu" | grep -iE 'NEEDED.*(mpi|opencl|cuda)'; then
+        fail "eac-gpu needs a library that a machine may not have"
+    fi
+    expect "$(sed -n 's/.* Result: //p' "$example")" \
+        env XDG_CACHE_HOME="$scratch/cache" "$root/bin/eac-gpu" --device 0 "$example"
+}
+
+try_consumers() {
+    expect "[a] [b] (a b)" "$1/with_shared"
+    expect "[a] [b] (a b)" "$1/with_static"
+}
+
+build_with_cmake() {
+    cmake -S "$consumer" -B consumer "$@"
+    cmake --build consumer --target with_shared with_static
+    try_consumers consumer
+}
+
+# The sources as they are now, committed or not.
+make_repository() {
+    mkdir repository
+    cp -R "$project"/{CMakeLists.txt,cmake,host,include,kernels} repository
+    git -C repository init --quiet --initial-branch=main
+    git -C repository add --all
+    git -C repository -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false \
+        commit --quiet --message=Sources
+}
+
+case $step in
+pack)
+    rm -rf "$packages"
+    cpack --config "$build/CPackConfig.cmake" -B "$packages"
+    ;;
+archive)
+    unpack_archive
+    try_installation "$prefix"
+    ;;
+deb)
+    dpkg-deb --extract "$packages"/eac-gpu_*.deb "$prefix"
+    try_installation "$prefix/usr"
+    depends=$(dpkg-deb --field "$packages"/eac-gpu_*.deb Depends)
+    [[ $depends == *libc* && $depends != *mpi* ]] || fail "the .deb depends on '$depends'"
+    ;;
+find_package)
+    unpack_archive
+    build_with_cmake -DCMAKE_PREFIX_PATH="$prefix"
+    ;;
+pkg_config)
+    unpack_archive
+    export PKG_CONFIG_PATH=$prefix/$libdir/pkgconfig
+    read -ra flags <<<"$(pkg-config --cflags --libs eac)"
+    "$CC" "$consumer/consumer.c" "${flags[@]}" -Wl,-rpath,"$prefix/$libdir" -o with_shared
+    read -ra flags <<<"$(pkg-config --static --cflags --libs eac)"
+    "$CC" "$consumer/consumer.c" "${flags[@]/#-leac/-l:libeac.a}" -o with_static
+    try_consumers .
+    ;;
+fetch_content)
+    make_repository
+    build_with_cmake -DEAC_REPOSITORY="file://$scratch/repository" -DEAC_CUDA=OFF
+    ;;
+*) fail "there is no step called $step" ;;
+esac
