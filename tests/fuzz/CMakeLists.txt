@@ -1,0 +1,25 @@
+# libFuzzer targets, which scripts/fuzz builds with clang and runs. Any other build only compiles
+# their sources, so that they stay correct and are linted.
+add_library(fuzzing OBJECT fuzzing.c)
+target_link_libraries(fuzzing PUBLIC eac::static)
+add_custom_target(fuzzers)
+
+function(eac_add_fuzzer name source)
+  if(EAC_SANITIZE MATCHES fuzzer-no-link)
+    add_executable(fuzz-${name} ${source})
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers fuzz-${name})
+  else()
+    add_library(fuzz-${name} OBJECT ${source})
+  endif()
+  target_link_libraries(fuzz-${name} PRIVATE fuzzing)
+  target_compile_definitions(fuzz-${name} PRIVATE FUZZ_LANGUAGE=".${name}")
+endfunction()
+
+eac_add_fuzzer(pipeline pipeline_fuzzer.c)
+eac_add_fuzzer(eac parser_fuzzer.c)
+if(EAC_SANITIZE MATCHES fuzzer-no-link)
+  foreach(extension lam ult ac lc eatt)
+    eac_add_fuzzer(${extension} parser_fuzzer.c)
+  endforeach()
+endif()

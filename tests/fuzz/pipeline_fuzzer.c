@@ -1,0 +1,58 @@
+// The whole pipeline. The input is tried in every language, as a program and as a batch, and the
+// net must agree with the host evaluator.
+#include "fuzzing.h"
+
+#include <string.h>
+
+static void evaluate_main(eac_action action, uint32_t flags, Outcome *outcome) {
+    eac_options options = fuzzing_options(action, outcome);
+    options.flags = flags;
+    fuzzing_succeeded(eac_evaluate_definitions(fuzzing_session(), &options, "main"));
+}
+
+static void try_program(bool is_lambda_calculus) {
+    Outcome net;
+    Outcome host;
+    evaluate_main(EAC_NORMALIZE, 0, &net);
+    evaluate_main(EAC_NORMALIZE_BY_NEED, 0, &host);
+    if (is_lambda_calculus && net.status == EAC_OK && host.status == EAC_OK) {
+        fuzzing_require(strcmp(net.text, host.text) == 0, "the net agrees with the host");
+    }
+    evaluate_main(EAC_NORMALIZE, EAC_DECODE, &net);
+    for (eac_action action = EAC_NORMALIZE_BOXES; action <= EAC_DRAW_NET; action++) {
+        evaluate_main(action, 0, &host);
+    }
+}
+
+// Small reads cut lines and characters in two.
+static ptrdiff_t read_some(void *stream, char *bytes, size_t size) {
+    eac_source *rest = stream;
+    size_t count = rest->length < 61 ? rest->length : 61;
+    count = count < size ? count : size;
+    memcpy(bytes, rest->bytes, count);
+    rest->bytes += count;
+    rest->length -= count;
+    return (ptrdiff_t)count;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static const struct {
+        const char *name;
+        bool is_lambda_calculus;
+    } languages[] = {
+        {".eac", true}, {".lam", true}, {".eatt", true}, {".ult", false}, {".ac", false}};
+
+    eac_session *session = fuzzing_session();
+    for (size_t i = 0; i < sizeof languages / sizeof *languages; i++) {
+        eac_source source = {"input", (const char *)data, size};
+        Outcome outcome;
+        eac_options options = fuzzing_options(EAC_NORMALIZE, &outcome);
+        if (fuzzing_succeeded(eac_load(session, &options, languages[i].name, &source, 1))) {
+            try_program(languages[i].is_lambda_calculus);
+        } else if (size % 5 == i &&
+                   fuzzing_succeeded(eac_load(session, &options, languages[i].name, NULL, 0))) {
+            fuzzing_succeeded(eac_evaluate_stream(session, &options, "input", read_some, &source));
+        }
+    }
+    return 0;
+}
