@@ -75,6 +75,11 @@ build_packages=(
     "pocl-opencl-icd||an OpenCL driver that runs on the processor"
 )
 
+require_clang() {
+    require "clang|clang|a second C compiler, with libFuzzer"
+    require "libclang-rt-$(clang -dumpversion | cut -d . -f 1)-dev||clang's sanitizers"
+}
+
 # configure FOLDER [CMAKE OPTION]...
 configure() {
     local folder=$1
@@ -91,4 +96,12 @@ build() {
         cat "$folder/build.log" >&2
         exit 2
     fi
+}
+
+# run_tests FOLDER [CTEST OPTION]...
+run_tests() {
+    local folder=$1
+    shift
+    ctest --test-dir "$folder" --parallel "$cores" --timeout 600 --output-on-failure \
+        --no-tests=error "$@"
 }
