@@ -8,6 +8,7 @@ enum LaunchFlag {
     MAY_WAIT = 1,    // an application may become a CALL
     MAY_LIFT = 2,    // a closed function may become a template
     MAY_COMPACT = 4, // the solo kernel may compact the heap when it is full
+    TAKE_TURNS = 8,  // the solo kernel serves every redex in rounds; not with MAY_LIFT
 };
 
 enum {
@@ -33,6 +34,7 @@ typedef struct Control {
     uint32_t pairs;
     uint32_t nodes;        // in use
     uint32_t live_nodes;   // at the latest compaction
+    uint32_t turns_left;   // the pairs at the start of the list that this round has yet to serve
     uint32_t wanted_nodes; // by a template that the solo kernel had no room for
     uint32_t wanted_pairs;
 

@@ -10,6 +10,7 @@ enum {
     STEPS_A_CREDIT = 32,
     // Less credit than this is not worth putting copies aside for.
     LEAST_LIFT_CREDIT = 8 * LIFT_NODES,
+    STEPS_A_TURN = 64,
 };
 
 // A worker with no nodes and no redexes yet, and room for `capacity` pairs at `strip`.
@@ -69,6 +70,17 @@ INLINE bool may_lift(GLOBAL const Control *control, uint32_t credit) {
     return control->lift_credit >= credit && has_template_room(control);
 }
 
+// Confines the worker, for a few steps, to the round's next redex and what comes of it.
+INLINE void start_turn(Worker *worker, GLOBAL Control *control, GLOBAL Pair *pairs) {
+    uint32_t count = (uint32_t)(worker->top - pairs);
+    control->turns_left = (control->turns_left ? lesser(control->turns_left, count) : count) - 1;
+    Pair next = pairs[control->turns_left];
+    worker->floor = worker->top - 1;
+    pairs[control->turns_left] = *worker->floor;
+    *worker->floor = next;
+    worker->step_limit = lesser(worker->step_limit, worker->steps + STEPS_A_TURN);
+}
+
 // For narrow work. The list is the worker's stack, of launch.strip pairs, and the heap ends at
 // launch.quota. The last launch.dealt pairs, and all that comes of them, go before the others.
 INLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
@@ -88,7 +100,14 @@ INLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
     uint32_t cursor = 0;
     PackedNet wanted;
     for (;;) {
+        if (launch.flags & TAKE_TURNS) {
+            start_turn(&worker, control, pairs);
+        }
         reduce_alone(&worker);
+        if (launch.flags & TAKE_TURNS) {
+            worker.floor = pairs;
+            worker.step_limit = launch.steps;
+        }
         wanted = wanted_room(&worker);
         if (!has_room(&worker, wanted.nodes, 0)) {
             if (!(launch.flags & MAY_COMPACT)) {

@@ -9,6 +9,8 @@
 enum {
     FIRST_LOOK = 1 << 15,
     STEPS_A_NODE_LOOKED_AT = 64,
+    // A net that unfolds for ever is looked at again before its steps have grown by this factor.
+    MOST_UNFOLDING = 4,
     // Less garbage than this is cheaper to copy back than to compact.
     SLACK_NODES = 1 << 12,
     // Less work than this is over before a driver has loaded.
@@ -98,6 +100,11 @@ static void serve_need(Engine *engine) {
     Heap *heap = &engine->heap;
     uint64_t steps = engine->pace.steps;
     uint32_t pair = engine->reading.needed_pair;
+    if (pair == NO_PAIR && !engine->run->net->stratified) {
+        // Such a net may unfold for ever, and starve what the result needs between two looks.
+        engine->pace.flags |= TAKE_TURNS;
+        engine->pace.gait = GAIT_SOLO;
+    }
     if (pair == NO_PAIR) {
         // Any choice will do that passes over none for ever.
         pair = (uint32_t)((steps * 0x9E3779B97F4A7C15U) >> 32) % heap->control.pairs;
@@ -106,6 +113,9 @@ static void serve_need(Engine *engine) {
     engine->pace.urgent = true;
     uint64_t cost = heap->control.nodes + heap->control.pairs + heap->control.code_used / 16;
     engine->next_look = steps + FIRST_LOOK + STEPS_A_NODE_LOOKED_AT * (cost + engine->reading.cost);
+    if (engine->pace.flags & TAKE_TURNS && engine->next_look > MOST_UNFOLDING * steps) {
+        engine->next_look = MOST_UNFOLDING * steps;
+    }
 }
 
 static void move(Job *scratch, void *context) {

@@ -11,6 +11,8 @@ enum {
     LEAST_SOLO_STEPS = 1 << 10,
     MOST_SOLO_STEPS = 1 << 24,
     PAIRS_WORTH_SHARING = 4,
+    // Wide phases are not fair, so a net whose redexes take turns stays solo up to this width.
+    MOST_PAIRS_IN_TURNS = 1 << 16,
     PATIENCE = 6,
 
     // A core's share of a phase fits its cache where launches are cheap, and is longer elsewhere.
@@ -113,7 +115,8 @@ static uint32_t go_solo(Pace *pace, Heap *heap, uint64_t most_steps) {
     }
     // A wide phase copies the functions that lifting has put aside, so let lifting finish first.
     bool still_lifting = report.lifts && report.steps / report.lifts < LIFT_NODES;
-    if (heap->control.pairs >= PAIRS_WORTH_SHARING && !still_lifting) {
+    uint32_t enough = pace->flags & TAKE_TURNS ? MOST_PAIRS_IN_TURNS : PAIRS_WORTH_SHARING;
+    if (heap->control.pairs >= enough && !still_lifting) {
         try_going_wide(pace, heap->workspace->device);
     }
     return report.steps;
