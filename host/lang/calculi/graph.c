@@ -143,6 +143,7 @@ Graph graph_from_form(Job *job, const Form *lambda_term) {
     Graph graph = graph_new(job, lambda_term->count);
     VECTOR(Hole) holes = {0};
     Numbers lambdas = {0};
+    VECTOR_RESERVE(job, lambdas, 1);
     VECTOR_PUSH(job, holes, (Hole){RESULT, 0});
     for (size_t i = 0; i < lambda_term->count; i++) {
         FormToken token = lambda_term->items[i];

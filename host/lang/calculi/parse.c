@@ -339,7 +339,9 @@ _Noreturn static void fail_after_term(const Parser *parser, const char *wanted) 
 }
 
 static Parser start_parser(Job *job, Calculus calculus, const Source *source) {
-    return (Parser){.job = job, .calculus = calculus, .next = calculi_lex(calculus, source, 0)};
+    Parser parser = {.job = job, .calculus = calculus, .next = calculi_lex(calculus, source, 0)};
+    VECTOR_RESERVE(job, parser.scope_binders, 1);
+    return parser;
 }
 
 static Phrase *read_last_phrase(Parser *parser) {
