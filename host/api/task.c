@@ -89,7 +89,7 @@ void task_compile(Job *job, void *context) {
 
 static Reading read_own_net(Job *job, const NetView *view, void *context) {
     Task *task = context;
-    task->text.count = 0;
+    task->text = (Text){0}; // an earlier reading's may have been in a scratch job
     return language_of(task)->read_net(job, &task->subject, view, &task->text);
 }
 
@@ -198,13 +198,18 @@ static void start_again_by_need(Job *job, void *context) {
     normalize_by_need(job, context);
 }
 
+bool task_net_is_unreadable(const Task *task, const Failure *failure) {
+    return failure->status == STATUS_STUCK && language_of(task)->read_net;
+}
+
 // A net works eagerly, so it may run out on work that the result does not need. The host then gets
 // all the memory, and what is left of the time.
 static void rescue(Job *job, Task *task) {
     Failure cause = job->failure;
     bool out_of_memory = cause.exhausted == RESOURCE_MEMORY;
     bool out_of_default_steps = cause.exhausted == RESOURCE_STEPS && !task->call->limits.steps;
-    if (task->light || cause.status != STATUS_LIMIT || !(out_of_memory || out_of_default_steps)) {
+    bool ran_out = cause.status == STATUS_LIMIT && (out_of_memory || out_of_default_steps);
+    if (task->light || !(ran_out || task_net_is_unreadable(task, &cause))) {
         job_throw(job);
     }
     double deadline = job->deadline;
@@ -214,11 +219,13 @@ static void rescue(Job *job, Task *task) {
     task->subject = (Subject){0};
     if (job_try(job, start_again_by_need, &retry)) {
         *task = retry;
-        task->host_reason = out_of_memory ? "its net does not fit in memory"
-                                          : "its net does not finish when reduced eagerly";
+        task->host_reason = !ran_out        ? "its net erases a variable that the result uses"
+                            : out_of_memory ? "its net does not fit in memory"
+                                            : "its net does not finish when reduced eagerly";
         return;
     }
-    if (job->failure.exhausted == RESOURCE_MEMORY || job->failure.exhausted == RESOURCE_STEPS) {
+    if (ran_out &&
+        (job->failure.exhausted == RESOURCE_MEMORY || job->failure.exhausted == RESOURCE_STEPS)) {
         job->failure = cause;
         job->failure.span = job->failure.related = NO_SPAN;
         job->failure.hint = NULL;

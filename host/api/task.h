@@ -41,4 +41,7 @@ static inline bool task_is_plain(const Task *task) {
 // Writes the text of a reduced net. Returns false if only the engine can.
 bool task_read_net(Job *job, Task *task, const NetView *view);
 
+// Whether a language's own reader has given up on the net, so that the host should try.
+bool task_net_is_unreadable(const Task *task, const Failure *failure);
+
 #endif

@@ -155,8 +155,9 @@ static Outcome attempt(Pass *pass, JobBody *body, void *context) {
         text->items[text->count] = '\0';
         return OUTCOME_DONE;
     }
-    return pass->task.light && job->failure.exhausted == RESOURCE_MEMORY ? OUTCOME_TOO_BIG
-                                                                         : OUTCOME_FAILED;
+    bool may_go_better = job->failure.exhausted == RESOURCE_MEMORY ||
+                         task_net_is_unreadable(&pass->task, &job->failure);
+    return pass->task.light && may_go_better ? OUTCOME_TOO_BIG : OUTCOME_FAILED;
 }
 
 static Outcome evaluate(Pass *pass) {

@@ -43,7 +43,8 @@ typedef struct Language {
     // Decides between a net and the host. Apart from `read`, since a host evaluator needs no plan.
     void (*plan)(Job *job, const Book *book, Subject *subject);
 
-    // A language with terms of its own supplies these four. They append to `text`.
+    // A language with terms of its own supplies these four. They append to `text`. If `read_net`
+    // fails with STATUS_STUCK, `evaluate_on_host` has the last word.
     void (*build_net)(Job *job, const Subject *subject, Net *net);
     Reading (*read_net)(Job *job, const Subject *subject, const NetView *view, Text *text);
     void (*evaluate_on_host)(Job *job, const Subject *subject, Text *text);
