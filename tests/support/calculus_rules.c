@@ -130,7 +130,8 @@ static Tree *grow_leaf(Grower *grower, const Around *around) {
 }
 
 Tree *tree_random(Job *job, uint64_t *seed, TreeRecipe recipe) {
-    Grower grower = {.job = job, .seed = seed, .recipe = recipe};
+    Grower grower = {.job = job, .recipe = recipe};
+    grower.seed = seed;
     Tree *tree = NULL;
     VECTOR_PUSH(job, grower.holes, (Hole){&tree, recipe.size, NULL});
     for (size_t i = 0; i < grower.holes.count; i++) {

@@ -21,6 +21,7 @@ typedef struct Trial {
 
 static Reading read_net(Job *job, const NetView *view, void *context) {
     Trial *trial = context;
+    trial->text = (Text){0};
     return trial->language->read_net(job, &trial->subject, view, &trial->text);
 }
 
@@ -42,15 +43,15 @@ static void run_trial(Job *job, void *context) {
     trial->language->build_net(job, &trial->subject, &net);
     DeviceInfo cpu = device_find(job, "cpu");
     device_open(job, trial->workspace.device, &cpu, 1);
-    engine_run(job, &trial->workspace,
-               &(Run){.library = &(Library){0}, .net = &net, .reader = {read_net, trial}});
+    Run run = {.net = &net, .reader = {read_net, trial}};
+    engine_run(job, &trial->workspace, &run);
 }
 
 // The result; or NULL, with the cause in job->failure.
 static const char *evaluate(Job *job, const Language *language, const char *source, Route route) {
     Device device = {0};
     Trial trial = {language, source, route, .workspace.device = &device};
-    job_restart(job, (Limits){.steps = 5000000});
+    job_restart(job, (Limits){.steps = 1000000});
     bool succeeded = job_try(job, run_trial, &trial);
     workspace_clear(&trial.workspace);
     device_close(&device);
@@ -173,6 +174,8 @@ JOB_TEST(variables_used_twice_are_copied) {
     // Half of a projected lambda takes its share of the projection along.
     expect_result(job, ULT, "let [p,q] = {x}{y}(y x); [(p p),q]",
                   "[{a} (a {b} {c} (c b)),{d} {e} (e d)]");
+    expect_result(job, ULT, "let [B|p,q] = {x}[x,{y}x]; let [l,r] = (q p); (l r)",
+                  "[{a} {b} [b,{c} b],{d} {e} {f} [f,{g} f]]");
     expect_result(job, ULT, "[({x}{y}y ({x}(x x) {x}(x x))),{z}z]", "[{a} a,{b} b]");
     expect_result(job, ULT,
                   "let f = {n}(n {p}[f,(f p)] {z}z); let [_,r] = (f {s}{z}(s {s}{z}z)); r",

@@ -2,9 +2,9 @@
 //
 // The copy takes in the term's own lambdas, applications and pairs, and each projection that has
 // both its variables in the term. It stops at other variables, which the two terms then share. The
-// exception is a variable whose value depends on a lambda that is being copied: that value is copied
-// too, or it would be left with the old lambda's variable. To find those, the copier climbs from the
-// variable of each lambda that it takes in.
+// exception is a variable whose value depends on a lambda that is being copied: that value is
+// copied too, or it would be left with the old lambda's variable. To find those, the copier climbs
+// from the variable of each lambda that it takes in.
 #include "lang/calculi/graph.h"
 
 // A node's mark is 0, one of these, or the number of its copy.
