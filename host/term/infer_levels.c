@@ -318,9 +318,12 @@ uint32_t infer_levels(Job *job, const Tree *tree, uint32_t *levels) {
     VECTOR_PUSH(job, graph.edges, (Edge){0});
     constrain_nodes(&graph);
     constrain_scopes(&graph);
+    job_poll(job);
     follow_flows(&graph);
+    job_poll(job);
 
     Components components = find_components(&graph);
+    job_poll(job);
     uint32_t obstacle = find_obstacle(&graph, components.leaders);
     if (obstacle == NO_NODE) {
         assign_levels(&graph, &components, levels);

@@ -138,8 +138,8 @@ static void plan(Job *job, const Book *book, Subject *subject) {
     if (inference.obstacle.source) {
         Text reason = {0};
         text_format(job, &reason,
-                    "no boxes exist: `%.*s` is used more than once, and its value would have to "
-                    "lie deeper than itself",
+                    "the uses of `%.*s` rule boxes out: its value is copied, and would have to lie "
+                    "deeper than itself",
                     NAME_ARGS(span_name(inference.obstacle)));
         subject->host_reason = text_string(job, &reason);
     } else if (!inference.boxed) {
