@@ -8,7 +8,11 @@
 
 enum { MOST_THREADS = 1024, MOST_IDLE_BYTES = 16 << 20 };
 
-static void take_turn(Turns *turns) {
+static void take_turn(Devices *devices, const Station *station) {
+    if (station_is_host(station)) {
+        return;
+    }
+    Turns *turns = &devices->turns;
     pthread_mutex_lock(&turns->lock);
     uint64_t mine = turns->given++;
     while (turns->current != mine) {
@@ -17,7 +21,11 @@ static void take_turn(Turns *turns) {
     pthread_mutex_unlock(&turns->lock);
 }
 
-static void end_turn(Turns *turns) {
+static void end_turn(Devices *devices, const Station *station) {
+    if (station_is_host(station)) {
+        return;
+    }
+    Turns *turns = &devices->turns;
     pthread_mutex_lock(&turns->lock);
     turns->current++;
     pthread_cond_broadcast(&turns->ended);
@@ -35,7 +43,7 @@ static void open_station(Job *job, void *context) {
     Station *station = opening->station;
     DeviceInfo info = device_find(job, opening->selector);
     device_open(job, &station->device, &info, opening->threads);
-    station->workspace.device = &station->device;
+    station->workspace.device = station->pack_space.device = &station->device;
     device_label(&info, station->label);
 }
 
@@ -49,6 +57,7 @@ void station_open(Job *job, Station *station, const char *selector, uint32_t thr
 static void station_rest(Station *station) {
     if (station->workspace.device) {
         workspace_clear(&station->workspace);
+        workspace_clear(&station->pack_space);
     }
 }
 
@@ -127,14 +136,6 @@ Station *devices_wider(Job *job, Devices *devices) {
     return devices->wider.label[0] ? &devices->wider : NULL;
 }
 
-void devices_clear(Devices *devices, Workspace *workspace) {
-    if (workspace->device) {
-        take_turn(&devices->turns);
-        workspace_clear(workspace);
-        end_turn(&devices->turns);
-    }
-}
-
 typedef struct Packing {
     Pack *pack;
     Workspace *workspace;
@@ -146,18 +147,22 @@ static void reduce_pack(Job *job, void *context) {
     pack_reduce(job, packing->pack, packing->workspace, packing->library);
 }
 
-void devices_reduce_pack(Job *job, Devices *devices, Pack *pack, Workspace *workspace,
-                         const Library *library) {
-    if (workspace->device->info.backend == &cpu_backend) {
-        pack_reduce(job, pack, workspace, library);
-        return;
+void devices_reduce_pack(Job *job, Devices *devices, Station *station, Pack *pack,
+                         const Library *library, eac_stats *stats) {
+    take_turn(devices, station);
+    bool done = job_try(job, reduce_pack, &(Packing){pack, &station->pack_space, library});
+    if (!done) {
+        workspace_clear(&station->pack_space);
     }
-    take_turn(&devices->turns);
-    bool done = job_try(job, reduce_pack, &(Packing){pack, workspace, library});
-    end_turn(&devices->turns);
+    uint64_t bytes = workspace_bytes(&station->pack_space);
+    end_turn(devices, station);
     if (!done) {
         job_throw(job);
     }
+    stats->phases = 1;
+    stats->peak_bytes = job->peak_bytes + bytes;
+    stats->transfer_seconds = pack->transfer_seconds;
+    stats->reduce_seconds = pack->reduce_seconds;
 }
 
 void devices_count(const RunStats *run, eac_stats *stats) {
@@ -179,24 +184,11 @@ typedef struct Visit {
     Run *run;
 } Visit;
 
-static void arrive(Visit *visit, Station *station) {
-    visit->station = station;
-    if (!station_is_host(station)) {
-        take_turn(&visit->devices->turns);
-    }
-}
-
-static void leave(const Visit *visit) {
-    if (!station_is_host(visit->station)) {
-        end_turn(&visit->devices->turns);
-    }
-}
-
 static void after_phase(Job *job, void *context, const RunStats *run) {
     (void)job;
     Visit *visit = context;
     const Call *call = visit->call;
-    leave(visit);
+    end_turn(visit->devices, visit->station);
     if (call->options.on_phase) {
         eac_stats stats = {0};
         devices_count(run, &stats);
@@ -205,7 +197,7 @@ static void after_phase(Job *job, void *context, const RunStats *run) {
         call->options.on_phase(call->options.user, &stats);
         pthread_mutex_unlock(&call->session->callback_lock);
     }
-    arrive(visit, visit->station);
+    take_turn(visit->devices, visit->station);
 }
 
 static Workspace *wider_device(Job *job, void *context) {
@@ -217,7 +209,8 @@ static Workspace *wider_device(Job *job, void *context) {
     if (!visit->call->options.max_memory) {
         job->limits.memory = memory_with(visit->devices, wider);
     }
-    arrive(visit, wider);
+    visit->station = wider;
+    take_turn(visit->devices, wider);
     return &wider->workspace;
 }
 
@@ -228,8 +221,8 @@ static void run_engine(Job *job, void *context) {
 
 void devices_run(Job *job, const Call *call, Run *run, const char **label) {
     Devices *devices = &call->session->devices;
-    Visit visit = {.call = call, .devices = devices, .run = run};
-    arrive(&visit, &devices->first);
+    Visit visit = {call, devices, &devices->first, run};
+    take_turn(devices, visit.station);
     run->after_phase = after_phase;
     run->wider_device = station_is_host(visit.station) ? wider_device : NULL;
     run->context = &visit;
@@ -238,10 +231,10 @@ void devices_run(Job *job, const Call *call, Run *run, const char **label) {
     *label = visit.station->label;
     if (!done || visit.station != &devices->first ||
         workspace_bytes(&visit.station->workspace) > MOST_IDLE_BYTES) {
-        station_rest(visit.station);
-        station_rest(&devices->first);
+        workspace_clear(&visit.station->workspace);
+        workspace_clear(&devices->first.workspace);
     }
-    leave(&visit);
+    end_turn(devices, visit.station);
     if (!done) {
         job_throw(job);
     }

@@ -16,7 +16,8 @@ typedef struct Call Call;
 
 typedef struct Station {
     Device device;
-    Workspace workspace;           // the engine's
+    Workspace workspace; // the engine's
+    Workspace pack_space;
     char label[DEVICE_LABEL_SIZE]; // empty while the device is closed
 } Station;
 
@@ -62,10 +63,9 @@ Station *devices_first(Job *job, Devices *devices);
 // Opens the wider device on first use. NULL if there is none.
 Station *devices_wider(Job *job, Devices *devices);
 
-// pack_reduce and workspace_clear, in this thread's turn if the device is not the host.
-void devices_clear(Devices *devices, Workspace *workspace);
-void devices_reduce_pack(Job *job, Devices *devices, Pack *pack, Workspace *workspace,
-                         const Library *library);
+// pack_reduce, in this thread's turn if the station is not the host. The cost goes in `stats`.
+void devices_reduce_pack(Job *job, Devices *devices, Station *station, Pack *pack,
+                         const Library *library, eac_stats *stats);
 
 // engine_run on the session's devices, for the holder of the engine's lock. It sets the run's
 // callbacks, and `*label` names the device that the net was last on, after a failure too.

@@ -11,8 +11,6 @@
 // A longer normal form is left to the checker, which compares it lazily.
 enum { MOST_REQUESTED_BYTES = 16 << 20 };
 
-#define NOT_PACKED UINT32_MAX
-
 typedef struct Checking Checking;
 
 typedef struct Proof {
@@ -37,7 +35,6 @@ struct Checking {
     size_t count;
     Library library; // empty: requests refer to no definitions
     Pack pack;
-    Workspace pack_space;
 
     void (*round)(Proof *proof);
     atomic_size_t next;
@@ -92,7 +89,6 @@ static void read_file(Job *job, void *context) {
         if (!net_compile(job, &proof->checking->library, boxed, &proof->nets[i])) {
             proof->nets[i] = (Net){0};
         }
-        proof->numbers[i] = NOT_PACKED;
     }
 }
 
@@ -108,18 +104,15 @@ static void reduce_requests(Job *job, void *context) {
     for (Proof *proof = checking->proofs; proof < checking->proofs + checking->count; proof++) {
         for (size_t i = 0; !proof->failed && i < proof->file.requests.count; i++) {
             if (proof->nets[i].stratified) {
-                checking->pack_space.device = &devices_first(job, devices)->device;
+                devices_first(job, devices);
                 proof->numbers[i] = pack_add(job, &checking->pack, &proof->nets[i]);
                 first = first ? first : proof;
             }
         }
     }
     if (first) {
-        devices_reduce_pack(job, devices, &checking->pack, &checking->pack_space,
-                            &checking->library);
-        first->stats.phases = 1;
-        first->stats.transfer_seconds = checking->pack.transfer_seconds;
-        first->stats.reduce_seconds = checking->pack.reduce_seconds;
+        devices_reduce_pack(job, devices, &devices->first, &checking->pack, &checking->library,
+                            &first->stats);
     }
 }
 
@@ -286,7 +279,6 @@ static void check_proofs(Job *job, const Call *call) {
     if (usable) {
         run_round(&checking, helpers, last_round);
     }
-    devices_clear(devices, &checking.pack_space);
     for (size_t i = 0; i < files->count; i++) {
         job_destroy(&checking.proofs[i].job);
     }

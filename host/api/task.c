@@ -23,8 +23,12 @@ static const Language *language_of(const Task *task) {
     return program_of(task)->language;
 }
 
+static double stage_clock(const Task *task) {
+    return task->call->options.flags & EAC_TIMED ? clock_seconds() : 0;
+}
+
 static void end_stage(Task *task, double *seconds) {
-    double now = clock_seconds();
+    double now = stage_clock(task);
     *seconds += now - task->clock;
     task->clock = now;
 }
@@ -37,7 +41,7 @@ static _Noreturn void refuse(Job *job, const Task *task, const char *what) {
 static void read_subject(Job *job, Task *task) {
     const Input *input = task->input;
     const Book *book = &program_of(task)->book;
-    task->clock = clock_seconds();
+    task->clock = stage_clock(task);
     task->subject = (Subject){0};
     if (input->definition) {
         language_of(task)->open(job, book, input->definition, &task->subject);
@@ -106,7 +110,7 @@ static void finish_reading(Job *job, Task *task) {
 }
 
 bool task_read_net(Job *job, Task *task, const NetView *view) {
-    task->clock = clock_seconds();
+    task->clock = stage_clock(task);
     NetReader reader = reader_for(task);
     if (reader.read(job, view, reader.context).state != READING_DONE) {
         return false;
@@ -124,7 +128,7 @@ static void run_engine(Job *job, void *context) {
     Task *task = ((Reduction *)context)->task;
     Run *run = &((Reduction *)context)->run;
     if (task->light) {
-        task->device = task->own->label;
+        task->device = "cpu";
         engine_run(job, &task->own->workspace, run);
     } else {
         devices_run(job, task->call, run, &task->device);
@@ -146,7 +150,7 @@ static void reduce_net(Job *job, Task *task) {
     bool done = job_try(job, run_engine, &reduction);
     devices_count(&reduction.run.stats, &task->stats);
     if (done) {
-        task->clock = clock_seconds();
+        task->clock = stage_clock(task);
         return;
     }
     if (task->light) {

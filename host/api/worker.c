@@ -47,7 +47,6 @@ void worker_init(Worker *worker) {
 }
 
 void worker_destroy(Worker *worker) {
-    devices_clear(&worker->call->session->devices, &worker->pack_space);
     station_close(&worker->own);
     job_destroy(&worker->term_job);
     job_destroy(&worker->pack_job);
@@ -85,34 +84,27 @@ static void fill_pack(Job *job, void *context) {
             first = first ? first : item;
         }
     }
-    if (!first) {
-        return;
+    if (first) {
+        devices_reduce_pack(job, &session->devices, pass->station, &pass->pack,
+                            &session->program.library, &first->stats);
     }
-    devices_reduce_pack(job, &session->devices, &pass->pack, &worker->pack_space,
-                        &session->program.library);
-    first->stats.phases = 1;
-    first->stats.peak_bytes = job->peak_bytes + workspace_bytes(&worker->pack_space);
-    first->stats.transfer_seconds = pass->pack.transfer_seconds;
-    first->stats.reduce_seconds = pass->pack.reduce_seconds;
 }
 
 // Returns false if the device failed.
 static bool reduce_pack(Pass *pass) {
     Worker *worker = pass->worker;
-    Station *station = station_is_host(pass->station) ? &worker->own : pass->station;
+    bool on_host = station_is_host(pass->station);
+    pass->station = on_host ? &worker->own : pass->station;
     worker->cramped = false;
-    if (!station->label[0]) {
+    if (!pass->station->label[0]) {
         return true;
     }
-    if (worker->pack_space.device != &station->device) {
-        devices_clear(&worker->call->session->devices, &worker->pack_space);
-        worker->pack_space = (Workspace){.device = &station->device};
-    }
-    job_reset(&worker->pack_job, (Limits){.memory = worker->light_limits.memory});
+    // Another device holds one pack at a time, so that one may have all of it.
+    const Limits *limits = on_host ? &worker->light_limits : &worker->call->limits;
+    job_reset(&worker->pack_job, (Limits){.memory = limits->memory});
     if (job_try(&worker->pack_job, fill_pack, pass)) {
         return true;
     }
-    devices_clear(&worker->call->session->devices, &worker->pack_space);
     memset(pass->parcel->items, 0, pass->parcel->inputs.count * sizeof *pass->parcel->items);
     worker->cramped = true;
     return worker->pack_job.failure.status == STATUS_LIMIT;
@@ -133,7 +125,8 @@ static void read_from_pack(Job *job, void *context) {
         task_compile(job, task);
     }
     task->engine = EAC_ENGINE_NET;
-    task->device = pass->station->label;
+    // A result may outlive its worker's own station.
+    task->device = station_is_host(pass->station) ? "cpu" : pass->station->label;
     task->stats.interactions = interactions;
     job_step(job, interactions);
     if (!task_read_net(job, task, &view)) {

@@ -14,8 +14,7 @@ typedef struct Worker {
     Limits light_limits;
     Job term_job;
     Job pack_job;
-    Station own; // a one-thread host device, if the session starts on the host
-    Workspace pack_space;
+    Station own;  // a one-thread host device, if the session starts on the host
     bool cramped; // the latest pack did not fit in memory
 } Worker;
 

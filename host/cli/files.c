@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FIRST_CAPACITY = 4096 };
+enum { FIRST_CAPACITY = 4096, PIPE_SIZE = 1 << 20 };
 
 static int out_of_memory(Output *errors) {
     return complain(errors, EXIT_LIMIT, "out of memory; raise --max-memory if the machine has more",
@@ -31,6 +31,9 @@ int stream_open(Stream *stream, const char *path, Output *errors) {
         stream->error = EISDIR;
     } else if (S_ISREG(status.st_mode)) {
         stream->size = (uint64_t)status.st_size;
+    } else if (S_ISFIFO(status.st_mode)) {
+        // A device's packs are only as large as what one read gives.
+        (void)fcntl(stream->descriptor, F_SETPIPE_SZ, PIPE_SIZE);
     }
     return stream->error ? stream_close(stream, errors) : 0;
 }
@@ -119,7 +122,7 @@ static int add_source(Operands *operands, const char *path, const Options *optio
     return 0;
 }
 
-static int add_sources(Operands *operands, Words paths, const Options *options, Output *errors) {
+static int add_sources(Operands *operands, Strings paths, const Options *options, Output *errors) {
     operands->sources = calloc(paths.count + 1, sizeof *operands->sources);
     if (!operands->sources) {
         return out_of_memory(errors);
@@ -146,7 +149,7 @@ static bool is_name(const Options *options) {
 static int add_folder(Operands *operands, const Options *options, Output *errors) {
     glob_t found = {0};
     int outcome = glob("*.[eE][aA][cC]", GLOB_MARK, NULL, &found);
-    Words paths = {(const char **)calloc(found.gl_pathc + 1, sizeof(char *)), 0};
+    Strings paths = {(const char **)calloc(found.gl_pathc + 1, sizeof(char *)), 0};
     for (size_t i = 0; paths.items && i < found.gl_pathc; i++) {
         if (!strchr(found.gl_pathv[i], '/')) {
             paths.items[paths.count++] = found.gl_pathv[i];

@@ -269,6 +269,7 @@ static bool read_switch(Options *options, int option) {
         break;
     case OPTION_STATS:
         options->stats = true;
+        options->library.flags |= EAC_TIMED;
         break;
     case OPTION_TRACE:
         options->trace = true;
@@ -388,7 +389,7 @@ int options_parse(Options *options, int argc, char **argv, Output *errors) {
             return refuse_option(option, argv[optind - 1], errors);
         }
         if (option == OPERAND || option == 'x') {
-            Words *words = option == 'x' ? &options->terms : &options->operands;
+            Strings *words = option == 'x' ? &options->terms : &options->operands;
             words->items[words->count++] = optarg;
         } else if (optarg) {
             wanted = read_value(options, option, optarg);

@@ -23,16 +23,16 @@ typedef enum Section {
     SECTION_COUNT
 } Section;
 
-typedef struct Words {
+typedef struct Strings {
     const char **items;
     size_t count;
-} Words;
+} Strings;
 
 // The strings are argv's.
 typedef struct Options {
     Command command;
-    Words operands;
-    Words terms; // -x
+    Strings operands;
+    Strings terms; // -x
     const char *batch;
     bool all;
     const char *language; // --lang

@@ -246,18 +246,17 @@ bool report_call(Report *report, const eac_session *session, eac_status status) 
 }
 
 static void print_width(Output *output, const Totals *totals) {
-    uint64_t results = totals->net_results;
-    uint64_t width = larger(results, totals->stats.redexes);
-    if (!results) {
+    uint64_t redexes = totals->stats.redexes;
+    bool by_terms = totals->net_results > 1 && redexes < GPU_WIDTH;
+    uint64_t width = by_terms ? totals->net_results : redexes;
+    unsigned needed = by_terms ? GPU_BATCH : GPU_WIDTH;
+    if (!totals->net_results) {
         output_add(output, "width: no net was reduced, so a GPU would have nothing to do\n");
         return;
     }
-    output_format(output, "width: %s for a GPU, with %" PRIu64 " %s; a GPU needs about %d\n",
-                  width >= GPU_WIDTH ? "wide enough" : "too narrow", width,
-                  width == 1         ? "redex at a time"
-                  : width == results ? "terms to reduce side by side"
-                                     : "redexes in its widest phase",
-                  GPU_WIDTH);
+    output_format(output, "width: %s for a GPU, which needs about %u %s; this has %" PRIu64 "\n",
+                  width >= needed ? "wide enough" : "too narrow", needed,
+                  by_terms ? "terms in a batch" : "redexes at once", width);
 }
 
 void report_stats(Report *report) {

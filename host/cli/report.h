@@ -5,8 +5,8 @@
 
 #include "cli/options.h"
 
-// The redexes in one phase that keep a GPU busy.
-enum { GPU_WIDTH = 16384 };
+// The redexes in one phase, or the terms in one batch, at which "auto" moves work to a GPU.
+enum { GPU_WIDTH = 2048, GPU_BATCH = 100000 };
 
 typedef struct Totals {
     uint64_t net_results;
