@@ -186,13 +186,11 @@ def describe_machine() -> str:
     return f"{models[0] if models else platform.machine()}, {cores()} cores"
 
 
-def warm_up(binary: str, device: str) -> str:
-    """Fills the kernel cache, and returns the device's own name."""
-    command = [binary, "--device", device, "--stats", "-x", "([x] x [x] x)"]
-    run = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+def ask(binary: str, *arguments: str) -> str:
+    run = subprocess.run([binary, *arguments], capture_output=True, encoding="utf-8", check=False)
     if run.returncode:
         sys.exit(run.stderr.strip())
-    return "".join(re.findall(r"(?m)^device: (.*)", run.stderr)[:1])
+    return run.stdout
 
 
 def save(folder: Path, record: dict[str, object], results: list[Result], machine: str) -> None:
@@ -215,8 +213,10 @@ def main() -> int:
     measure.allow_deep_stacks()
     options.output.mkdir(parents=True, exist_ok=True)
     machine = describe_machine()
-    devices = {device: warm_up(options.binary, device) for device in options.device}
-    print(machine, *devices.values(), "", report.heading(), sep="\n", flush=True)
+    devices = ask(options.binary, "--list-devices").splitlines()
+    for device in options.device:
+        ask(options.binary, "--device", device, "--self-test")  # also fills the kernel cache
+    print(machine, *devices, "", report.heading(), sep="\n", flush=True)
     results: list[Result] = []
     for name in options.workloads:
         with tempfile.TemporaryDirectory(dir=options.output) as folder:

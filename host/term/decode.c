@@ -53,8 +53,8 @@ static FormToken decoded_token(uint32_t kind, size_t number) {
     return (FormToken)number << FORM_KIND_BITS | kind;
 }
 
-// Where the applications of a numeral would start, or 0 if it does not begin as one does.
-static size_t numeral_body(const FormToken *tokens, size_t at) {
+// What follows [s] [z], or [s] [S = s] |[z], with which numerals and lists begin; otherwise 0.
+static size_t fold_body(const FormToken *tokens, size_t at) {
     if (tokens[at + 1] == TERM_LAM) {
         return at + 2;
     }
@@ -64,7 +64,7 @@ static size_t numeral_body(const FormToken *tokens, size_t at) {
 }
 
 static bool is_numeral(const FormToken *tokens, size_t at) {
-    size_t body = numeral_body(tokens, at);
+    size_t body = fold_body(tokens, at);
     size_t last = body;
     while (body && tokens[last] == TERM_APP && tokens[last + 1] == form_variable(1)) {
         last += 2;
@@ -104,6 +104,10 @@ static Shape list_shape(const Decoder *decoder, size_t body) {
 static Shape lambda_shape(const Decoder *decoder, size_t at) {
     const FormToken *tokens = decoder->tokens;
     if (tokens[at + 1] != TERM_LAM) {
+        size_t body = fold_body(tokens, at);
+        if (body && list_shape(decoder, body) == SHAPE_CHURCH_LIST) {
+            return SHAPE_CHURCH_LIST;
+        }
         return is_numeral(tokens, at) ? SHAPE_NUMBER : SHAPE_OTHER;
     }
     if (tokens[at + 2] == form_variable(0)) {
@@ -169,7 +173,8 @@ static FormToken open_list(Decoder *decoder, size_t at) {
     uint32_t cons = shape == SHAPE_SCOTT_NIL_FIRST ? 0 : 1;
     size_t lambdas = shape == SHAPE_CHURCH_LIST ? 0 : 2;
     uint32_t suggestions = 0;
-    for (at += 2; after_cons(decoder, at, cons); at = after_cons(decoder, at, cons) + lambdas) {
+    at = fold_body(decoder->tokens, at);
+    for (; after_cons(decoder, at, cons); at = after_cons(decoder, at, cons) + lambdas) {
         VECTOR_PUSH(decoder->job, decoder->elements, at + CONS_TOKENS);
         suggestions |= suggestion(decoder->subterms[at + CONS_TOKENS].shape);
     }
@@ -197,7 +202,7 @@ static FormToken decode_token(Decoder *decoder, size_t at, Word empty) {
         return decoded_token(DECODED_WORD, WORD_TRUE);
     case SHAPE_NUMBER:
         return decoded_token(DECODED_NUMBER,
-                             (decoder->subterms[at].end - numeral_body(decoder->tokens, at)) / 2);
+                             (decoder->subterms[at].end - fold_body(decoder->tokens, at)) / 2);
     default:
         return open_list(decoder, at);
     }

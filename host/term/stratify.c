@@ -105,6 +105,7 @@ static bool descend(Checker *checker, Place *place) {
 
 void stratify_check(Job *job, const Term *term) {
     Checker checker = {.job = job};
+    VECTOR_RESERVE(job, checker.binders, 1);
     Place place = {term, 0, 0};
     for (uint32_t seen = 1;; seen++) {
         if (seen % TERMS_BETWEEN_POLLS == 0) {

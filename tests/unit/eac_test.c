@@ -1,5 +1,7 @@
 // The calculus on the host: reading, checking, rewriting and printing.
 #include "lang/language.h"
+#include "net/compile.h"
+#include "net/dot.h"
 #include "support/random_term.h"
 #include "support/testing.h"
 #include "term/need.h"
@@ -363,6 +365,7 @@ JOB_TEST(decodes_data) {
         {"[k] (k T 1 F)", "[a] (a true 1 0/false/[])"},
         {"[c] [n] (c 1 (c F n))", "[1, 0]"},
         {"[c] [n] (c T [c] [n] (c F F))", "[true, false]"},
+        {"[c] [C = c] |[n] (C 1 (C F n))", "[1, 0]"},
         {"[n] [c] (c 1 [n] [c] (c 1 T))", "[1, 1]"},
         {"[c] [n] (c [c] [n] (c 1 n) (c F n))", "[[1], []]"},
         {"[k] (k [c] [n] (c [x] x n) k)", "[a] (a [[b] b] a)"},
@@ -376,6 +379,27 @@ JOB_TEST(decodes_data) {
         assert_string_equal(styled(job, text_string(job, &text), (PrintStyle){.decode = true}),
                             CASES[i][1]);
     }
+}
+
+static size_t occurrences(const char *text, const char *part) {
+    size_t count = 0;
+    for (; (text = strstr(text, part)); text++) {
+        count++;
+    }
+    return count;
+}
+
+JOB_TEST(draws_every_node_and_wire) {
+    Net net = {0};
+    const Term *term = main_of(job, "[q] ([s] [S = s] |[z] (S (S z)) q)", false).term;
+    assert_true(net_compile(job, &(Library){0}, term, &net));
+    Text text = {0};
+    net_write_dot(job, &net, &text);
+    const char *graph = text_string(job, &text);
+    assert_int_equal(occurrences(graph, "<sub>0</sub>"), 4);
+    assert_int_equal(occurrences(graph, "<sub>1</sub>"), 3);
+    assert_int_equal(occurrences(graph, " -> "), (7 * 3 + 1) / 2);
+    assert_int_equal(occurrences(graph, "penwidth"), 1);
 }
 
 int main(void) {
@@ -398,6 +422,7 @@ int main(void) {
         cmocka_unit_test(names_capture_nothing),
         cmocka_unit_test(output_limit_is_exact),
         cmocka_unit_test(decodes_data),
+        cmocka_unit_test(draws_every_node_and_wire),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

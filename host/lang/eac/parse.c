@@ -406,6 +406,7 @@ static bool find_next_hole(Parser *parser) {
 }
 
 static void read_term(Parser *parser, Parsed *parsed) {
+    VECTOR_RESERVE(parser->job, parser->bound, 1);
     parser->hole = &parsed->term;
     parser->uses_open_let = false;
     parser->needs_check = false;
