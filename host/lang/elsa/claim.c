@@ -9,8 +9,8 @@
 
 // The work of a search, and the steps of the evaluator, in a try that may well not be enough.
 enum { SHORT_WORK = 1 << 13, SHORT_STEPS = 1 << 16, LONGER_TRY = 64 };
-// A unit of work may keep 80 bytes, so a search that has no end stops well short of a gigabyte.
-enum { DEFAULT_WORK = 1 << 22, DEFAULT_WORK_A_BYTE = 4 };
+// A unit of work may keep 80 bytes, so a search that has no end stops short of a gigabyte.
+enum { DEFAULT_WORK = 1 << 23, DEFAULT_WORK_A_BYTE = 16 };
 
 static bool same(Store *store, const Claim *claim, View view) {
     return elsa_view(store, claim->from, view) == elsa_view(store, claim->to, view);
@@ -68,14 +68,12 @@ static _Noreturn void give_up(Job *job, uint64_t steps) {
     job_throw(job);
 }
 
-static Verdict reduce(Checker *checker, const Claim *claim, Effort *effort) {
+static Verdict reduce(Checker *checker, const Claim *claim, uint64_t work, Effort *effort) {
     Store *store = &checker->store;
     Relation relation = claim->step.relation;
-    uint64_t before = store->work;
     Expr *from = elsa_view(store, claim->from, VIEW_MEANING);
     Expr *to = elsa_view(store, claim->to, VIEW_MEANING);
-    effort->work_limit += effort->work_limit == UINT64_MAX ? 0 : store->work - before;
-    effort->step_limit = steps_left(store->job);
+    *effort = (Effort){work == UINT64_MAX ? work : store->work + work, steps_left(store->job), 0};
     // Normal order reaches every normal form, so then any way there will do.
     bool ordered = relation == RELATION_APPLICATIVE_STEPS ||
                    (relation == RELATION_NORMAL_STEPS && to->redexes);
@@ -86,15 +84,15 @@ static Verdict reduce(Checker *checker, const Claim *claim, Effort *effort) {
 }
 
 static Verdict try_reducing(Checker *checker, const Claim *claim, uint64_t work) {
-    Effort effort = {.work_limit = checker->store.work + work};
-    return reduce(checker, claim, &effort);
+    Effort effort;
+    return reduce(checker, claim, work, &effort);
 }
 
 static Verdict reduce_to_the_end(Checker *checker, const Claim *claim) {
     Job *job = checker->store.job;
     uint64_t work = DEFAULT_WORK + (uint64_t)DEFAULT_WORK_A_BYTE * checker->source->length;
-    Effort effort = {.work_limit = job->limits.steps ? UINT64_MAX : checker->store.work + work};
-    Verdict verdict = reduce(checker, claim, &effort);
+    Effort effort;
+    Verdict verdict = reduce(checker, claim, job->limits.steps ? UINT64_MAX : work, &effort);
     if (verdict == VERDICT_UNKNOWN) {
         give_up(job, effort.steps);
     }

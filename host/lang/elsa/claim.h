@@ -15,7 +15,8 @@ typedef struct Checker {
     const Source *source;
     Script script;
     Store store;
-    SearchMemory memory;
+    Table memory;    // for elsa_search
+    Side *sides;     // one for each line
     Weight *weights; // NULL until the definitions have been condensed
 } Checker;
 
@@ -23,8 +24,8 @@ typedef struct Claim {
     const Evaluation *evaluation;
     Operator step;
     Span span;
-    const Term *from; // the right side, if the step is reversed
-    const Term *to;
+    Side *from; // the right side, if the step is reversed
+    Side *to;
     const Form *normal_form; // of `from` under its free names, if a device has found it
 } Claim;
 

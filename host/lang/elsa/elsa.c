@@ -39,13 +39,13 @@ static Failure *invalid_step(Job *job, const Claim *claim) {
     return new_fault(job, claim->evaluation, claim->span, "has an invalid reduction!");
 }
 
-static Claim claim_of(const Evaluation *evaluation, const Line *line) {
-    const Term *left = line[-1].term;
+static Claim claim_of(const Evaluation *evaluation, const Line *line, Side *right) {
+    Side *left = right - 1;
     return (Claim){.evaluation = evaluation,
                    .step = line->step,
                    .span = line->step_span,
-                   .from = line->step.reversed ? line->term : left,
-                   .to = line->step.reversed ? left : line->term};
+                   .from = line->step.reversed ? right : left,
+                   .to = line->step.reversed ? left : right};
 }
 
 static void add_doubt(Job *job, ElsaFile *file, Claim claim) {
@@ -64,8 +64,10 @@ static void add_doubt(Job *job, ElsaFile *file, Claim claim) {
 static const Failure *read_evaluation(Job *job, ElsaFile *file, const Evaluation *evaluation) {
     Checker *checker = &file->proofs->checker;
     const Line *lines = checker->script.lines.items + evaluation->first_line;
-    for (size_t i = 1; i < evaluation->line_count; i++) {
-        Claim claim = claim_of(evaluation, &lines[i]);
+    Side *sides = checker->sides + evaluation->first_line;
+    size_t last = evaluation->line_count - 1;
+    for (size_t i = 1; i <= last; i++) {
+        Claim claim = claim_of(evaluation, &lines[i], &sides[i]);
         Verdict verdict = elsa_judge(checker, &claim, PATIENCE_SHORT);
         if (verdict == VERDICT_NO) {
             Failure *fault = invalid_step(job, &claim);
@@ -76,13 +78,12 @@ static const Failure *read_evaluation(Job *job, ElsaFile *file, const Evaluation
             add_doubt(job, file, claim);
         }
     }
-    const Line *last = &lines[evaluation->line_count - 1];
     if (!evaluation->must_end_normal ||
-        !elsa_view(&checker->store, last->term, VIEW_MEANING)->redexes) {
+        !elsa_view(&checker->store, &sides[last], VIEW_MEANING)->redexes) {
         return NULL;
     }
-    Failure *fault = new_fault(job, evaluation, last->span, "can be further reduced!");
-    elsa_explain_redex(checker, last->term, DEMAND_STRONG, fault);
+    Failure *fault = new_fault(job, evaluation, lines[last].span, "can be further reduced!");
+    elsa_explain_redex(checker, &sides[last], DEMAND_STRONG, fault);
     return fault;
 }
 
@@ -103,6 +104,10 @@ void elsa_read(Job *job, const Source *source, ElsaFile *file) {
         VECTOR_PUSH(job, file->faults, job->failure);
         job->failure.status = STATUS_OK;
         return;
+    }
+    checker->sides = JOB_ARRAY(job, Side, checker->script.lines.count);
+    for (size_t i = 0; i < checker->script.lines.count; i++) {
+        checker->sides[i].term = checker->script.lines.items[i].term;
     }
     proofs->findings = JOB_ARRAY(job, Finding, checker->script.evaluations.count);
     for (size_t i = 0; i < checker->script.evaluations.count; i++) {

@@ -1,5 +1,6 @@
-// Expressions are kept in a hash table with chains. Substitution and shifting are one walk, which
-// skips each part that the change cannot reach and does each shared part once.
+// Most expressions are the only parent of their larger part, and are found through that part with
+// no cache miss. The others are in a hash table with chains. Substitution and shifting are one
+// walk, which skips each part that the change cannot reach and does each shared part once.
 #include "lang/elsa/expr.h"
 
 enum { FIRST_BUCKET_COUNT = 256 };
@@ -37,20 +38,33 @@ static void grow(Store *store) {
     job_release(store->job, old, old_count * sizeof(Expr *));
 }
 
+static bool same_parts(const Expr *a, const Expr *b) {
+    return a->left == b->left && a->right == b->right && a->name == b->name && a->reach == b->reach;
+}
+
+static Expr *copy(Store *store, const Expr *wanted) {
+    return memcpy(job_alloc(store->job, sizeof *wanted), wanted, sizeof *wanted);
+}
+
 static Expr *intern(Store *store, Expr wanted) {
     expr_work(store);
+    Expr *part =
+        wanted.right && wanted.right->size > wanted.left->size ? wanted.right : wanted.left;
+    if (part && !part->parent) {
+        part->parent = copy(store, &wanted);
+    }
+    if (part && same_parts(part->parent, &wanted)) {
+        return part->parent;
+    }
     if (store->count == store->bucket_count) {
         grow(store);
     }
-    Expr *expr = *bucket_of(store, &wanted);
-    for (; expr; expr = expr->next) {
-        if (expr->left == wanted.left && expr->right == wanted.right && expr->name == wanted.name &&
-            expr->reach == wanted.reach) {
+    for (Expr *expr = *bucket_of(store, &wanted); expr; expr = expr->next) {
+        if (same_parts(expr, &wanted)) {
             return expr;
         }
     }
-    expr = job_alloc(store->job, sizeof *expr);
-    *expr = wanted;
+    Expr *expr = copy(store, &wanted);
     add_to_bucket(store, expr);
     store->count++;
     return expr;
@@ -155,11 +169,14 @@ static void view_definitions(Store *store, View view) {
     }
 }
 
-Expr *elsa_view(Store *store, const Term *term, View view) {
+Expr *elsa_view(Store *store, Side *side, View view) {
     if (view & VIEW_EXPANDED) {
         view_definitions(store, view);
     }
-    return view_term(store, term, view);
+    if (!side->views[view]) {
+        side->views[view] = view_term(store, side->term, view);
+    }
+    return side->views[view];
 }
 
 Expr *elsa_view_definition(Store *store, const Definition *definition, View view) {

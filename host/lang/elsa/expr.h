@@ -19,6 +19,7 @@ struct Expr {
     Expr *left;       // a lambda's body, or the function
     Expr *right;      // the argument
     Expr *next;       // in its bucket
+    Expr *parent;     // the first to be made that has this as its larger part
     uint32_t name;    // of a variable or a binder: NAMELESS, or 1 + its place in Store.names
     uint32_t reach;   // the binders that must enclose it: for a bound variable, its index + 1
     uint32_t size;    // as a tree; it stops growing at UINT32_MAX,
@@ -36,6 +37,12 @@ struct Expr {
 
 // How a written term is seen. The two flags combine.
 typedef enum View { VIEW_WRITTEN, VIEW_EXPANDED, VIEW_NAMELESS, VIEW_MEANING, VIEW_COUNT } View;
+
+// A written term, and the views of it that have been taken so far.
+typedef struct Side {
+    const Term *term;
+    Expr *views[VIEW_COUNT];
+} Side;
 
 typedef struct Visit {
     union {
@@ -65,6 +72,10 @@ typedef struct Store {
     Exprs results;
 } Store;
 
+// Starts a vector that is needed only briefly, large enough for VECTOR_RELEASE to give it back.
+#define SCRATCH_RESERVE(job, vector)                                                               \
+    VECTOR_RESERVE(job, vector, JOB_LARGE_SIZE / sizeof *(vector).items + 1)
+
 static inline bool expr_is_redex(const Expr *expr) {
     return expr->kind == EXPR_APPLY && expr->left->kind == EXPR_LAMBDA;
 }
@@ -92,7 +103,7 @@ Expr *elsa_lambda(Store *store, uint32_t name, Expr *body);
 Expr *elsa_apply(Store *store, Expr *function, Expr *argument);
 
 // Variables that the term does not bind, and definitions that are not expanded, become free names.
-Expr *elsa_view(Store *store, const Term *term, View view);
+Expr *elsa_view(Store *store, Side *side, View view);
 // `view` is one that expands.
 Expr *elsa_view_definition(Store *store, const Definition *definition, View view);
 

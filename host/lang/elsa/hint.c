@@ -48,10 +48,11 @@ static bool reaches(const Hint *hint, Expr *from, Expr *to) {
     return elsa_search(hint->store, &hint->checker->memory, from, to, &effort) == VERDICT_YES;
 }
 
-void elsa_explain_redex(Checker *checker, const Term *term, Demand demand, Failure *fault) {
+void elsa_explain_redex(Checker *checker, Side *side, Demand demand, Failure *fault) {
     Store *store = &checker->store;
-    const Expr *written = elsa_view(store, term, VIEW_WRITTEN);
-    const Expr *meaning = elsa_view(store, term, VIEW_MEANING);
+    const Term *term = side->term;
+    const Expr *written = elsa_view(store, side, VIEW_WRITTEN);
+    const Expr *meaning = elsa_view(store, side, VIEW_MEANING);
     while (term->kind != TERM_REF && !expr_is_redex(meaning)) {
         bool in_argument = expr_meets(meaning->left, demand);
         term = in_argument ? term->right : term->left;
@@ -379,13 +380,13 @@ void elsa_explain_claim(Checker *checker, const Claim *claim, Failure *fault) {
                  .claim = claim,
                  .start = claim->step.reversed ? "right" : "left",
                  .end = claim->step.reversed ? "left" : "right"};
+    if (elsa_view(store, claim->from, VIEW_WRITTEN)->size > LARGEST_STUDIED ||
+        elsa_view(store, claim->to, VIEW_WRITTEN)->size > LARGEST_STUDIED) {
+        return;
+    }
     for (View view = VIEW_WRITTEN; view < VIEW_COUNT; view++) {
         hint.from[view] = elsa_view(store, claim->from, view);
         hint.to[view] = elsa_view(store, claim->to, view);
-        if (hint.from[VIEW_WRITTEN]->size > LARGEST_STUDIED ||
-            hint.to[VIEW_WRITTEN]->size > LARGEST_STUDIED) {
-            return;
-        }
     }
     Relation relation = claim->step.relation;
     if (misses_normal_form(&hint, fault)) {

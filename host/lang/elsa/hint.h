@@ -8,6 +8,6 @@
 void elsa_explain_claim(Checker *checker, const Claim *claim, Failure *fault);
 
 // Points at the first redex that keeps a term from the normal form that is demanded.
-void elsa_explain_redex(Checker *checker, const Term *term, Demand demand, Failure *fault);
+void elsa_explain_redex(Checker *checker, Side *side, Demand demand, Failure *fault);
 
 #endif

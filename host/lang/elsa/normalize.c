@@ -124,10 +124,6 @@ static void condense_definitions(Checker *checker) {
     VECTOR_RELEASE(job, pending);
 }
 
-static bool is_writable_as_written(Checker *checker, const Term *term) {
-    return elsa_is_writable(checker, elsa_view(&checker->store, term, VIEW_MEANING)->size);
-}
-
 static const Term *close_term(Job *job, const Claim *claim, const Term *term) {
     for (uint32_t i = 0; i < claim->evaluation->free.count; i++) {
         term = term_new(job, TERM_LAM, term, NULL, NO_SPAN);
@@ -136,10 +132,11 @@ static const Term *close_term(Job *job, const Claim *claim, const Term *term) {
 }
 
 const Term *elsa_closed_start(Checker *checker, const Claim *claim) {
-    if (!checker->weights && !is_writable_as_written(checker, claim->from)) {
+    uint32_t size = elsa_view(&checker->store, claim->from, VIEW_MEANING)->size;
+    if (!checker->weights && !elsa_is_writable(checker, size)) {
         condense_definitions(checker);
     }
-    return close_term(checker->store.job, claim, claim->from);
+    return close_term(checker->store.job, claim, claim->from->term);
 }
 
 // The claimed side is normal, so condensing has left the definitions in it alone.
@@ -149,7 +146,7 @@ Form elsa_claimed_form(Checker *checker, const Claim *claim) {
     // With room for all of it, the output limit, which is for results, does not come into play.
     size_t size = elsa_view(&checker->store, claim->to, VIEW_MEANING)->size;
     VECTOR_RESERVE(job, form, size + claim->evaluation->free.count);
-    form_add_term(job, &form, close_term(job, claim, claim->to));
+    form_add_term(job, &form, close_term(job, claim, claim->to->term));
     return form;
 }
 

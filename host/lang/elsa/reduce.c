@@ -74,6 +74,7 @@ static Expr *contract_below(Cursor *cursor, Order order, uint32_t skip) {
 
 Contraction elsa_contract(Store *store, Expr *expr, Order order, uint32_t skip) {
     Cursor cursor = {.store = store, .here.expr = expr};
+    SCRATCH_RESERVE(store->job, cursor.above);
     Expr *redex = contract_below(&cursor, order, skip);
     move_to_root(&cursor);
     VECTOR_RELEASE(store->job, cursor.above);
@@ -95,6 +96,7 @@ static bool find_next_redex(Cursor *cursor) {
 // A cycle is found by Brent's method: the earlier landmark is renewed at each power of two.
 Verdict elsa_follow(Store *store, Expr *from, Expr *to, Order order, Effort *effort) {
     Cursor cursor = {.store = store, .here = {from, {to, from}, false}};
+    SCRATCH_RESERVE(store->job, cursor.above);
     Place *here = &cursor.here;
     Verdict verdict = from == to ? VERDICT_YES : VERDICT_UNKNOWN;
     for (uint64_t step = 1; verdict == VERDICT_UNKNOWN && effort_remains(store, effort); step++) {
@@ -141,6 +143,7 @@ uint32_t elsa_captor(Store *store, Expr *redex) {
     Job *job = store->job;
     Table argument_names = {0};
     Parts parts = {0};
+    SCRATCH_RESERVE(job, parts);
     VECTOR_PUSH(job, parts, (Part){.expr = redex->right});
     while (parts.count) {
         Part part = VECTOR_POP(parts);
@@ -182,6 +185,7 @@ typedef VECTOR(Site) Sites;
 // Lists the sites, each after those above it. Where the two sides differ, these lie on one path.
 static Sites list_sites(Store *store, Site root) {
     Sites sites = {0};
+    SCRATCH_RESERVE(store->job, sites);
     VECTOR_PUSH(store->job, sites, root);
     for (size_t i = 0; i < sites.count; i++) {
         Site site = sites.items[i];
@@ -233,7 +237,8 @@ Expr *elsa_find_beta(Store *store, Expr *shown, Expr *from, Expr *to) {
 }
 
 bool elsa_is_eta_step(Store *store, Expr *from, Expr *to) {
-    if (from == to) {
+    enum { NODES_DROPPED = 3 };
+    if (from == to || (from->size < UINT32_MAX && from->size - to->size != NODES_DROPPED)) {
         return false;
     }
     Sites sites = list_sites(store, (Site){from, from, to});

@@ -41,13 +41,8 @@ bool elsa_is_eta_step(Store *store, Expr *from, Expr *to);
 // Whether steps in that order lead from one nameless expression to the other.
 Verdict elsa_follow(Store *store, Expr *from, Expr *to, Order order, Effort *effort);
 
-// What earlier searches in one store have found. It starts zeroed.
-typedef struct SearchMemory {
-    Table verdicts;
-    uint32_t rounds;
-} SearchMemory;
-
-// Whether any steps lead from one nameless expression to the other.
-Verdict elsa_search(Store *store, SearchMemory *memory, Expr *from, Expr *to, Effort *effort);
+// Whether any steps lead from one nameless expression to the other. `memory` starts empty, and
+// keeps what the searches in one store have found.
+Verdict elsa_search(Store *store, Table *memory, Expr *from, Expr *to, Effort *effort);
 
 #endif

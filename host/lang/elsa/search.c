@@ -10,9 +10,11 @@
 // So a goal follows one chain of head steps, and sets smaller goals wherever the shape fits. It
 // fails when the chain ends or repeats. A chain may be endless, so each is cut at a length that
 // grows from round to round, and one part that fails settles the matter whatever the others do.
+// The parts of a chain's kth fit get a kth of its length, which keeps a round near linear.
 #include "lang/elsa/reduce.h"
 
-enum { FIRST_CHAIN_LENGTH = 16, CHAIN_GROWTH = 4 };
+// A chain of level n is cut after 2^n steps.
+enum { FIRST_LEVEL = 6, LEVELS_A_ROUND = 3, LAST_LEVEL = 63 };
 
 // An application, taken apart.
 typedef struct Shape {
@@ -26,6 +28,9 @@ typedef struct Goal {
     Expr *head;  // of the chain's latest term, whose arguments, the last first,
     size_t base; // are in Search.arguments from here on
     uint64_t length;
+    uint32_t level;
+    uint32_t part_level;
+    uint64_t fits;
     Expr *earlier; // a term of the chain, to notice a cycle by
     Shape earlier_shape;
 
@@ -37,9 +42,8 @@ typedef struct Goal {
 
 typedef struct Search {
     Store *store;
-    SearchMemory *memory;
+    Table *memory;
     Effort *effort;
-    uint64_t chain_length;
     VECTOR(Goal) goals;
     Exprs arguments;
 } Search;
@@ -48,9 +52,8 @@ static Name key_of(Expr *const *pair) {
     return (Name){(const char *)pair, 2 * sizeof(Expr *)};
 }
 
-// An unknown verdict holds only for the round that gave it.
-static uint32_t unknown_mark(const Search *search) {
-    return VERDICT_UNKNOWN + search->memory->rounds;
+static bool is_power_of_two(uint64_t count) {
+    return count > 1 && !(count & (count - 1));
 }
 
 static size_t arity(const Search *search, const Goal *goal) {
@@ -67,27 +70,32 @@ static void enter_term(Search *search, Goal *goal, Expr *expr) {
     bool fits = arity(search, goal) == goal->target.arity &&
                 (expr == wanted || (expr->kind == EXPR_LAMBDA && wanted->kind == EXPR_LAMBDA));
     goal->unmatched = fits ? goal->pair[1] : NULL;
+    if (fits && is_power_of_two(++goal->fits) && goal->part_level) {
+        goal->part_level--;
+    }
     goal->next_part = 0;
     goal->part_unknown = false;
 }
 
 // Returns true if the verdict is known already, and otherwise starts on the goal.
-static bool set_goal(Search *search, Expr *from, Expr *to, Verdict *verdict) {
+static bool set_goal(Search *search, Expr *from, Expr *to, uint32_t level, Verdict *verdict) {
     expr_work(search->store);
     if (from == to || !from->redexes) {
         *verdict = from == to ? VERDICT_YES : VERDICT_NO;
         return true;
     }
     Expr *pair[] = {from, to};
-    uint32_t known = table_get(&search->memory->verdicts, key_of(pair));
-    if (known < VERDICT_UNKNOWN || known == unknown_mark(search)) {
+    uint32_t known = table_get(search->memory, key_of(pair));
+    if (known < VERDICT_UNKNOWN || (known != TABLE_ABSENT && known >= VERDICT_UNKNOWN + level)) {
         *verdict = known < VERDICT_UNKNOWN ? (Verdict)known : VERDICT_UNKNOWN;
         return true;
     }
     Job *job = search->store->job;
     Goal goal = {.pair = memcpy(job_alloc(job, sizeof pair), pair, sizeof pair),
                  .target = {to, 0},
-                 .base = search->arguments.count};
+                 .base = search->arguments.count,
+                 .level = level,
+                 .part_level = level};
     for (; goal.target.head->kind == EXPR_APPLY; goal.target.head = goal.target.head->left) {
         expr_work(search->store);
         goal.target.arity++;
@@ -103,8 +111,9 @@ static Verdict close_goal(Search *search, Verdict verdict) {
         verdict = VERDICT_UNKNOWN;
     }
     search->arguments.count = goal.base;
-    *table_place(search->store->job, &search->memory->verdicts, key_of(goal.pair)) =
-        verdict == VERDICT_UNKNOWN ? unknown_mark(search) : verdict;
+    // An unknown verdict is kept with its level, and does not hold for a higher one.
+    *table_place(search->store->job, search->memory, key_of(goal.pair)) =
+        verdict == VERDICT_UNKNOWN ? VERDICT_UNKNOWN + goal.level : verdict;
     return verdict;
 }
 
@@ -123,7 +132,7 @@ static bool chain_repeats(Search *search, Goal *goal) {
             return true;
         }
     }
-    if (goal->length > 1 && !(goal->length & (goal->length - 1))) {
+    if (is_power_of_two(goal->length)) {
         goal->earlier_shape = (Shape){goal->head, arity(search, goal)};
         goal->earlier = goal->head;
         for (size_t i = end; i > goal->base; i--) {
@@ -140,7 +149,7 @@ static bool take_head_step(Search *search, Goal *goal, Verdict *verdict) {
         *verdict = close_goal(search, VERDICT_NO);
         return true;
     }
-    if (goal->length++ == search->chain_length) {
+    if (goal->length++ == (uint64_t)1 << goal->level) {
         *verdict = close_goal(search, VERDICT_UNKNOWN);
         return true;
     }
@@ -155,10 +164,11 @@ static bool compare_next_part(Search *search, Goal *goal, Verdict *verdict) {
     Expr *target = goal->unmatched;
     if (part < goal->target.arity) {
         goal->unmatched = target->left;
-        return set_goal(search, search->arguments.items[goal->base + part], target->right, verdict);
+        return set_goal(search, search->arguments.items[goal->base + part], target->right,
+                        goal->part_level, verdict);
     }
     if (part == goal->target.arity && target->kind == EXPR_LAMBDA) {
-        return set_goal(search, goal->head->left, target->left, verdict);
+        return set_goal(search, goal->head->left, target->left, goal->part_level, verdict);
     }
     if (goal->part_unknown) {
         goal->any_unknown = true;
@@ -175,10 +185,9 @@ static bool pursue(Search *search, Verdict *verdict) {
                            : take_head_step(search, goal, verdict);
 }
 
-static Verdict run_round(Search *search, Expr *from, Expr *to) {
+static Verdict run_round(Search *search, Expr *from, Expr *to, uint32_t level) {
     Verdict verdict = VERDICT_UNKNOWN;
-    search->memory->rounds++;
-    bool answered = set_goal(search, from, to, &verdict);
+    bool answered = set_goal(search, from, to, level, &verdict);
     while (search->goals.count) {
         Goal *goal = &VECTOR_LAST(search->goals);
         if (!effort_remains(search->store, search->effort)) {
@@ -194,13 +203,15 @@ static Verdict run_round(Search *search, Expr *from, Expr *to) {
     return verdict;
 }
 
-Verdict elsa_search(Store *store, SearchMemory *memory, Expr *from, Expr *to, Effort *effort) {
-    Search search = {
-        .store = store, .memory = memory, .effort = effort, .chain_length = FIRST_CHAIN_LENGTH};
-    Verdict verdict = run_round(&search, from, to);
-    while (verdict == VERDICT_UNKNOWN && effort_remains(store, effort)) {
-        search.chain_length *= CHAIN_GROWTH;
-        verdict = run_round(&search, from, to);
+Verdict elsa_search(Store *store, Table *memory, Expr *from, Expr *to, Effort *effort) {
+    Search search = {.store = store, .memory = memory, .effort = effort};
+    SCRATCH_RESERVE(store->job, search.goals);
+    SCRATCH_RESERVE(store->job, search.arguments);
+    Verdict verdict = VERDICT_UNKNOWN;
+    for (uint32_t level = FIRST_LEVEL;
+         level <= LAST_LEVEL && verdict == VERDICT_UNKNOWN && effort_remains(store, effort);
+         level += LEVELS_A_ROUND) {
+        verdict = run_round(&search, from, to, level);
     }
     VECTOR_RELEASE(store->job, search.goals);
     VECTOR_RELEASE(store->job, search.arguments);

@@ -19,6 +19,7 @@ const char *elsa_show(Store *store, const Expr *expr, size_t longest) {
     Job *job = store->job;
     Text text = {0};
     Pieces pieces = {0};
+    SCRATCH_RESERVE(job, pieces);
     bool among_binders = false;
     VECTOR_PUSH(job, pieces, (Piece){.expr = expr});
     while (pieces.count) {
