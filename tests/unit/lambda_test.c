@@ -50,6 +50,12 @@ JOB_TEST(free_variables_are_constants) {
     expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
 }
 
+JOB_TEST(free_variables_are_bound_in_order_of_first_use) {
+    Subject subject = lambda_main(job, "f (\\x. y x) f z");
+    subject.free.count = 0;
+    assert_string_equal(lambda_normal_form(job, &subject), "\\a.\\b.\\c.a (\\d.b d) a c");
+}
+
 JOB_TEST(definitions_end_where_the_next_thing_starts) {
     static const Example EXAMPLES[] = {
         {"k = \\x y. x  main = k k", "\\a.\\b.\\c.b"},
@@ -164,6 +170,7 @@ int main(void) {
         cmocka_unit_test(results_keep_the_notation),
         cmocka_unit_test(terms_are_read_as_written),
         cmocka_unit_test(free_variables_are_constants),
+        cmocka_unit_test(free_variables_are_bound_in_order_of_first_use),
         cmocka_unit_test(definitions_end_where_the_next_thing_starts),
         cmocka_unit_test(only_a_disagreement_is_warned_of),
         cmocka_unit_test(a_term_sees_the_definitions_of_every_file),

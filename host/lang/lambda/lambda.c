@@ -64,7 +64,7 @@ static const Failure *parse_as(Job *job, Choice choice, LambdaParse *parse) {
 // A name that is used before it is defined would silently be a constant.
 static void check_order(Job *job, const Book *book, const Definition *user) {
     const LambdaFreeVariables *free = user->extra;
-    for (uint32_t i = free->names.count; i--;) {
+    for (uint32_t i = 0; i < free->names.count; i++) {
         const Definition *later = book_find(book, free->names.names[i]);
         // A bare term is called `main` without saying so.
         if (later && name_equal(span_name(later->span), later->name)) {

@@ -47,7 +47,8 @@ typedef struct Parser {
 
     Table definition_numbers;
     Table free_numbers;
-    VECTOR(Span) free_uses;
+    VECTOR(Span) free_uses; // the first of each
+    VECTOR(Term *) free_terms;
 } Parser;
 
 static void advance(Parser *parser) {
@@ -129,7 +130,8 @@ static void unbind(Parser *parser) {
     parser->depth = VECTOR_POP(parser->meanings).depth;
 }
 
-// The first one to be met gets the innermost of the leading lambdas.
+// The leading lambdas are in order of first use. Their number is added to the index once it is
+// known.
 static const Term *free_variable(Parser *parser, Span span) {
     uint32_t *number = table_place(parser->job, &parser->free_numbers, span_name(span));
     if (*number >= parser->free_uses.count ||
@@ -138,7 +140,9 @@ static const Term *free_variable(Parser *parser, Span span) {
         VECTOR_PUSH(parser->job, parser->free_uses, span);
     }
     parser->reach = 0;
-    return term_var(parser->job, parser->depth + *number, span);
+    Term *variable = term_var(parser->job, parser->depth - 1 - *number, span);
+    VECTOR_PUSH(parser->job, parser->free_terms, variable);
+    return variable;
 }
 
 // A definition with free variables is a function of them, so each use passes them on.
@@ -337,13 +341,14 @@ static Definition *parse_definition(Parser *parser, Span span) {
     uint32_t count = (uint32_t)parser->free_uses.count;
     Name *names = JOB_ARRAY(job, Name, count);
     Span *first_uses = JOB_ARRAY(job, Span, count);
-    for (uint32_t i = 0; i < count; i++) {
-        Span use = parser->free_uses.items[i];
-        names[count - 1 - i] = span_name(use);
-        first_uses[count - 1 - i] = use;
-        definition->term = term_new(job, TERM_LAM, definition->term, NULL, use);
+    for (uint32_t i = count; i--;) {
+        first_uses[i] = VECTOR_POP(parser->free_uses);
+        names[i] = span_name(first_uses[i]);
+        definition->term = term_new(job, TERM_LAM, definition->term, NULL, first_uses[i]);
     }
-    parser->free_uses.count = 0;
+    while (parser->free_terms.count) {
+        VECTOR_POP(parser->free_terms)->index += count;
+    }
     LambdaFreeVariables *free = JOB_NEW(job, LambdaFreeVariables);
     *free = (LambdaFreeVariables){{names, count}, first_uses};
     definition->extra = free;
@@ -379,5 +384,7 @@ void lambda_parse(Job *job, LambdaParse *parse) {
     }
     VECTOR_RELEASE(job, parser.frames);
     VECTOR_RELEASE(job, parser.meanings);
+    VECTOR_RELEASE(job, parser.free_uses);
+    VECTOR_RELEASE(job, parser.free_terms);
     VECTOR_RELEASE(job, parser.scope.bindings);
 }
