@@ -1,0 +1,27 @@
+# The program and the library, as their users meet them.
+add_executable(library_test library_test.c)
+target_link_libraries(library_test PRIVATE eac Threads::Threads ${CMOCKA_LIBRARY})
+add_test(NAME library_test COMMAND library_test)
+
+if(NOT Python3_FOUND)
+  return()
+endif()
+
+# A golden file is a page of commands, each with its exact output.
+file(GLOB golden_files CONFIGURE_DEPENDS golden/*.md)
+foreach(page ${golden_files})
+  get_filename_component(name ${page} NAME_WE)
+  add_test(NAME golden_${name}
+           COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tests/docs/console_test.py
+                   ${PROJECT_SOURCE_DIR} $<TARGET_FILE_DIR:eac-gpu> ${page})
+endforeach()
+
+foreach(name batch examples process)
+  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
+  set_tests_properties(cli_${name} PROPERTIES ENVIRONMENT "EAC_GPU=$<TARGET_FILE:eac-gpu>")
+endforeach()
+
+add_test(NAME exported_symbols
+         COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/symbols_test.py ${CMAKE_NM}
+                 ${PROJECT_SOURCE_DIR}/include/eac/eac.h $<TARGET_FILE:eac>
+                 $<TARGET_FILE:eac_static>)
