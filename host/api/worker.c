@@ -192,7 +192,8 @@ static const eac_diagnostic *describe_failure(Pass *pass) {
                                  failure->span.source, failure->span.source ? 1 : 0);
     }
     // Among many results, one that fails with no place of its own must still be found.
-    if (!failure->span.source && !pass->worker->alone && !input->term) {
+    if (!failure->span.source && !pass->worker->alone && !input->term &&
+        failure->status != STATUS_USAGE) {
         failure->span = input->definition ? input->definition->span
                                           : (Span){&input->line, 0, input->line.length};
     }
