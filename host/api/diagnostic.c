@@ -147,8 +147,16 @@ static void describe(Job *job, void *context) {
             new_diagnostic(describer, description->severity, failure->span, failure->message);
         first->hint = copy_string(job, failure->hint);
         if (describer->print_heading && failure->span.source) {
+            // Seen from its own line, so that many faults do not each count the lines before.
+            Source rest = *failure->span.source;
+            rest.text += describer->line_start;
+            rest.length -= describer->line_start;
+            rest.first_line = first->line;
+            Failure nearby = *failure;
+            nearby.span = (Span){&rest, start_of(failure->span) - describer->line_start,
+                                 failure->span.length};
             Text heading = {0};
-            describer->print_heading(job, failure, &heading);
+            describer->print_heading(job, &nearby, &heading);
             first->heading = text_string(job, &heading);
         }
         *link = first;

@@ -8,9 +8,6 @@
 
 #define DEFAULT_SECONDS 10.0
 
-// A longer normal form is left to the checker, which compares it lazily.
-enum { MOST_REQUESTED_BYTES = 16 << 20 };
-
 typedef struct Checking Checking;
 
 typedef struct Proof {
@@ -148,7 +145,8 @@ static void answer(Proof *proof, size_t index) {
     Checking *checking = proof->checking;
     pthread_mutex_t *engine_lock = &checking->call->session->devices.engine_lock;
     Limits limits = checking->limits;
-    limits.output = limits.output < MOST_REQUESTED_BYTES ? limits.output : MOST_REQUESTED_BYTES;
+    // A longer normal form is left to the checker, which compares it lazily.
+    limits.output = proof->file.requests.items[index].longest * ELSA_MOST_BYTES_A_TOKEN;
     double part = 0.5;
     Form form = {0};
     Request request = {proof, index,

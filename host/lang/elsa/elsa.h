@@ -6,6 +6,9 @@
 #include "base/text.h"
 #include "term/form.h"
 
+// An output limit of this many bytes for each token lets a form through.
+enum { ELSA_MOST_BYTES_A_TOKEN = 3 };
+
 typedef struct ElsaRequest {
     const Term *boxed; // closed and stratified, with no reference to a book
     size_t longest;    // in tokens: a longer normal form is of no use, so the caller may give up

@@ -3,6 +3,7 @@
 // replaced by its normal form, if that is smaller and soon found. No term's normal form changes.
 #include "lang/elsa/normalize.h"
 
+#include "lang/elsa/elsa.h"
 #include "term/infer.h"
 #include "term/need.h"
 
@@ -19,12 +20,11 @@ static void run_trial(Job *job, void *context) {
 }
 
 Attempt elsa_normalize(Job *job, const Term *closed, uint64_t steps, size_t longest) {
-    enum { MOST_BYTES_A_TOKEN = 3 };
     Attempt attempt = {0};
     VECTOR_RESERVE(job, attempt.form, longest + 1);
 
     // A job of its own has its own limits, and gives back all its memory.
-    Limits limits = {.steps = steps, .output = MOST_BYTES_A_TOKEN * ((uint64_t)longest + 1)};
+    Limits limits = {.steps = steps, .output = ELSA_MOST_BYTES_A_TOKEN * ((uint64_t)longest + 1)};
     if (job->limits.memory) {
         limits.memory = job->limits.memory > job->bytes ? job->limits.memory - job->bytes : 1;
     }
