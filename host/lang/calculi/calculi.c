@@ -12,7 +12,7 @@
 #include "term/need.h"
 
 // A step adds at most two nodes, so a term that diverges stops within seconds and a gigabyte.
-enum { DEFAULT_STEPS = 20000000 };
+enum { DEFAULT_STEPS = 10000000 };
 
 typedef struct Program {
     Calculus calculus;
