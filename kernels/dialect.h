@@ -34,6 +34,7 @@ typedef uint uint32_t;
 #else
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #define GLOBAL
 #define INLINE static inline __attribute__((always_inline))

@@ -16,13 +16,13 @@ INLINE void spread(Worker *worker, Port consumer, Port atom) {
     if (port_kind(consumer) == DUP) {
         send_down(worker, first, atom);
     } else {
-        join(worker, ERASER, take(worker, first));
+        discard(worker, take(worker, first));
     }
     send_down(worker, first + 1, atom);
 }
 
 INLINE void undefined(Worker *worker, Port consumer, Port producer) {
-    join(worker, ERASER, producer);
+    discard(worker, producer);
     spread(worker, consumer, BOTTOM);
 }
 
@@ -34,9 +34,9 @@ INLINE void erase(Worker *worker, Port producer) {
     if (port_kind(producer) == LAM) {
         send_down(worker, first, ERASED);
     } else {
-        join(worker, ERASER, take(worker, first));
+        discard(worker, take(worker, first));
     }
-    join(worker, ERASER, take(worker, first + 1));
+    discard(worker, take(worker, first + 1));
 }
 
 //     r ← (λx.b a)
@@ -126,18 +126,23 @@ INLINE void copy_superposition(Worker *worker, uint32_t dup, uint32_t sup) {
     send_down(worker, 2 * dup, left);
 }
 
-// How many applications, from `app` outwards, a function of `arity` can take at once.
-INLINE uint32_t count_arguments(const Worker *worker, uint32_t app, uint32_t arity,
-                                uint32_t level) {
-    uint32_t count = 1;
-    for (; count < arity; count++) {
-        Port outer = wire_peek(worker, 2 * app + 1);
-        app = port_node(outer);
-        if (port_kind(outer) != APP || !may_touch(worker, app) || worker->levels[app] != level) {
+typedef struct Spine {
+    uint32_t count;
+    uint32_t result; // the outermost application's wire
+} Spine;
+
+// The applications, from `app` outwards, that a function of `arity` can take at once.
+INLINE Spine measure_spine(const Worker *worker, uint32_t app, uint32_t arity, uint32_t level) {
+    Spine spine = {1, 2 * app + 1};
+    for (; spine.count < arity; spine.count++) {
+        Port outer = wire_peek(worker, spine.result);
+        if (port_kind(outer) != APP || !may_touch(worker, port_node(outer)) ||
+            worker->levels[port_node(outer)] != level) {
             break;
         }
+        spine.result = port_slot(outer) + 1;
     }
-    return count;
+    return spine;
 }
 
 // Whether the arguments after the first are all wires, so that a call hides no work.
@@ -172,7 +177,8 @@ INLINE void apply_template(Worker *worker, uint32_t app, Port function, Port arg
     GLOBAL const Template *callee = &worker->templates[ref_template(function)];
     GLOBAL const uint32_t *words = worker->code + callee->code;
     uint32_t level = ref_level(function);
-    uint32_t count = count_arguments(worker, app, callee->arity, level);
+    Spine spine = measure_spine(worker, app, callee->arity, level);
+    uint32_t count = spine.count;
     if (callee->waits && (worker->flags & MAY_WAIT) && count == callee->arity) {
         argument = resolve(worker, argument);
         if (port_kind(argument) == VAR && later_arguments_are_open(worker, app, count)) {
@@ -181,16 +187,22 @@ INLINE void apply_template(Worker *worker, uint32_t app, Port function, Port arg
         }
     }
     uint32_t shift = write_nodes(worker, words, callee->nodes, count, level);
-    uint32_t body_slot = 2 * count - 1;
-    Port body = relocate(template_slot(words, body_slot), shift, level);
+    // The result goes first, so that the work on the arguments lies above it and is done sooner.
+    Port body = words[count * NODE_WORDS - 2];
+    if (port_kind(body) != VAR || port_node(body) >= count) {
+        send_down(worker, spine.result, relocate(body, shift, level));
+    }
+    Port as_body = wire_port(2 * count - 1);
     for (uint32_t i = 0;;) {
         Port use = callee->uses[i];
-        if (port_kind(use) != VAR) {
-            join(worker, relocate(use, shift, level), argument);
-        } else if (port_slot(use) == body_slot) {
-            body = argument;
+        if (use == as_body) {
+            send_down(worker, spine.result, argument);
+        } else if (use == ERASER) {
+            discard(worker, argument);
+        } else if (port_kind(use) == VAR) {
+            worker->slots[port_slot(use) + 2 * shift] = resolve(worker, argument);
         } else {
-            worker->slots[port_slot(use) + 2 * shift] = argument;
+            join(worker, use + node_port(0, shift), argument);
         }
         if (++i == count) {
             break;
@@ -201,7 +213,6 @@ INLINE void apply_template(Worker *worker, uint32_t app, Port function, Port arg
         argument = take(worker, 2 * app);
     }
     worker->steps += count - 1;
-    send_down(worker, 2 * app + 1, body);
 }
 
 //     r ← @t   where @t is not a normal function

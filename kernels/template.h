@@ -31,8 +31,10 @@ typedef struct Template {
 
 // Moves a port `nodes` places along the heap and `levels` boxes deeper.
 INLINE Port relocate(Port port, uint32_t nodes, uint32_t levels) {
-    uint32_t deeper = port_kind(port) == REF ? levels << REF_LEVEL_SHIFT : 0;
-    return port + (has_address(port) ? node_port(0, nodes) : deeper);
+    // Masks rather than branches, so that a node's two slots can go through one vector operation.
+    uint32_t if_address = 0U - (uint32_t)((int)port_kind(port) >= VAR);
+    uint32_t if_ref = 0U - (uint32_t)(port_kind(port) == REF);
+    return port + (node_port(0, nodes) & if_address) + (levels << REF_LEVEL_SHIFT & if_ref);
 }
 
 INLINE Port template_slot(GLOBAL const uint32_t *words, uint32_t slot) {

@@ -62,8 +62,9 @@ INLINE bool has_room(const Worker *worker, uint32_t nodes, uint32_t pairs) {
 
 INLINE uint32_t new_node(Worker *worker, uint32_t level, Port first, Port second) {
     uint32_t node = worker->next_node++;
-    worker->slots[2 * node] = first;
-    worker->slots[2 * node + 1] = second;
+    GLOBAL Port *slots = worker->slots + 2 * (size_t)node;
+    slots[0] = first;
+    slots[1] = second;
     worker->levels[node] = (Level)level;
     return node;
 }
@@ -122,8 +123,12 @@ INLINE void join(Worker *worker, Port consumer, Port producer) {
             return;
         }
     }
-    if (consumer != ERASER || has_address(producer)) {
-        push_redex(worker, consumer, producer);
+    push_redex(worker, consumer, producer);
+}
+
+INLINE void discard(Worker *worker, Port producer) {
+    if (has_address(producer)) {
+        join(worker, ERASER, producer);
     }
 }
 
