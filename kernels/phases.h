@@ -51,6 +51,16 @@ OUTLINE bool compact_alone(Worker *worker, GLOBAL Mark *marks, GLOBAL Pair *firs
     return worker->next_node <= worker->node_limit / 2;
 }
 
+// Work that is buried under a busy producer would let that producer's output pile up, so the oldest
+// redex gets a turn now and then.
+INLINE void raise_oldest(Worker *worker) {
+    if (worker->top != worker->floor) {
+        Pair oldest = *worker->floor;
+        *worker->floor = worker->top[-1];
+        worker->top[-1] = oldest;
+    }
+}
+
 // The room that the next step needs.
 INLINE PackedNet wanted_room(const Worker *worker) {
     PackedNet wanted = {RULE_NODES, RULE_PAIRS, SPENT};
@@ -116,6 +126,8 @@ INLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
             bool roomy = compact_alone(&worker, (GLOBAL Mark *)buffers.marks, pairs);
             control->live_nodes = worker.next_node;
             control->compactions++;
+            raise_oldest(&worker);
+            wanted = wanted_room(&worker);
             if (!roomy) {
                 break;
             }

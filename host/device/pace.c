@@ -29,7 +29,7 @@ enum {
     SWARM_WORTHWHILE = 256,
     MOST_SWARM_TEMPLATE = 1024,
 
-    FIRST_SURVEY = 1 << 20,
+    FIRST_SURVEY = 1 << 16,
     SURVEY_SPACING = 8,
 };
 
