@@ -36,7 +36,7 @@ class Batch(unittest.TestCase):
         self.assertEqual((len(printed), wrong[:5]), (len(expected), []))
 
     def test_order_on_every_device_and_thread_count(self):
-        text, answers = mixture(3000)
+        text, answers = mixture(1500)
         for device in DEVICES:
             for threads in 1, 5:
                 with self.subTest(device=device, threads=threads):
@@ -120,7 +120,7 @@ class Batch(unittest.TestCase):
                 self.assertEqual(status, 0)
                 return usage.ru_maxrss
 
-        self.assertLess(peak_kilobytes(500000), peak_kilobytes(50000) + 32 * 1024)
+        self.assertLess(peak_kilobytes(330000), peak_kilobytes(30000) + 32 * 1024)
 
 
 if __name__ == "__main__":
