@@ -368,6 +368,26 @@ JOB_TEST(a_limit_names_its_step_and_keeps_the_other_faults) {
     }
 }
 
+static void read_and_check(Job *job, void *file) {
+    elsa_read(job, source_of(job, "conf a : x =b> x conf b : " GROWING " =*> " OMEGA), file);
+    elsa_check(job, file);
+}
+
+JOB_TEST(a_limit_met_in_reading_does_the_same) {
+    ElsaFile file = {0};
+    job_restart(job, (Limits){.steps = 10});
+    assert_false(job_try(job, read_and_check, &file));
+    assert_true(name_equal(span_name(job->failure.span), name_of("=*> ")));
+    assert_int_equal(file.faults.count, 1);
+}
+
+JOB_TEST(an_endless_search_stops_and_later_evaluations_are_checked) {
+    ElsaFile file = read_text(job, "conf a : " GROWING " =*> " OMEGA " conf b : x =~> y");
+    assert_false(job_try(job, check_file, &file));
+    assert_non_null(strstr(job->failure.message, "--max-steps"));
+    assert_int_equal(file.faults.count, 1);
+}
+
 JOB_TEST(chains_of_definitions_are_not_written_out) {
     Text text = {0};
     text_add(job, &text, PRELUDE "let n0 = not let t0 = id let u0 = \\y -> y\n");
@@ -442,6 +462,8 @@ int main(void) {
         cmocka_unit_test(requests_are_for_normalisations_that_have_boxes),
         cmocka_unit_test(the_callers_answer_decides),
         cmocka_unit_test(a_limit_names_its_step_and_keeps_the_other_faults),
+        cmocka_unit_test(a_limit_met_in_reading_does_the_same),
+        cmocka_unit_test(an_endless_search_stops_and_later_evaluations_are_checked),
         cmocka_unit_test(chains_of_definitions_are_not_written_out),
         cmocka_unit_test(deep_terms_need_no_stack),
     };

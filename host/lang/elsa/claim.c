@@ -102,7 +102,8 @@ static Verdict reduce_to_the_end(Checker *checker, const Claim *claim) {
 // A normal form that is not finished is a true prefix, so it can still refute the claim.
 static Verdict compare(const Form *found, bool finished, const Form *claimed) {
     if (found->count > claimed->count ||
-        (found->count && memcmp(found->items, claimed->items, found->count * sizeof(FormToken)))) {
+        (found->count &&
+         memcmp(found->items, claimed->items, found->count * sizeof(FormToken)) != 0)) {
         return VERDICT_NO;
     }
     return finished ? VERDICT_YES : VERDICT_UNKNOWN;

@@ -17,7 +17,7 @@ typedef struct Doubt {
 // What has been found out about one evaluation.
 typedef struct Finding {
     const Failure *fault; // the earliest that is known
-    size_t first_doubt;   // these all come before that fault
+    size_t first_doubt;   // those that are open; they all come before that fault
     size_t end_doubt;
 } Finding;
 
@@ -25,6 +25,7 @@ struct ElsaProofs {
     Checker checker;
     Finding *findings; // NULL if the file could not be read
     VECTOR(Doubt) doubts;
+    Span latest_step; // to be judged
 };
 
 static Failure *new_fault(Job *job, const Evaluation *evaluation, Span span, const char *what) {
@@ -68,6 +69,7 @@ static const Failure *read_evaluation(Job *job, ElsaFile *file, const Evaluation
     size_t last = evaluation->line_count - 1;
     for (size_t i = 1; i <= last; i++) {
         Claim claim = claim_of(evaluation, &lines[i], &sides[i]);
+        file->proofs->latest_step = claim.span;
         Verdict verdict = elsa_judge(checker, &claim, PATIENCE_SHORT);
         if (verdict == VERDICT_NO) {
             Failure *fault = invalid_step(job, &claim);
@@ -85,6 +87,28 @@ static const Failure *read_evaluation(Job *job, ElsaFile *file, const Evaluation
     Failure *fault = new_fault(job, evaluation, lines[last].span, "can be further reduced!");
     elsa_explain_redex(checker, &sides[last], DEMAND_STRONG, fault);
     return fault;
+}
+
+static void read_evaluations(Job *job, void *context) {
+    ElsaFile *file = context;
+    ElsaProofs *proofs = file->proofs;
+    const Script *script = &proofs->checker.script;
+    for (size_t i = 0; i < script->evaluations.count; i++) {
+        Finding *finding = &proofs->findings[i];
+        size_t first_doubt = proofs->doubts.count;
+        const Failure *fault = read_evaluation(job, file, &script->evaluations.items[i]);
+        *finding = (Finding){fault, first_doubt, proofs->doubts.count};
+    }
+}
+
+// A fault that comes after an open doubt may not be its evaluation's first, and is left out.
+static void collect_faults(Job *job, ElsaFile *file) {
+    for (size_t i = 0; i < file->proofs->checker.script.evaluations.count; i++) {
+        const Finding *finding = &file->proofs->findings[i];
+        if (finding->fault && finding->first_doubt == finding->end_doubt) {
+            VECTOR_PUSH(job, file->faults, *finding->fault);
+        }
+    }
 }
 
 static void parse(Job *job, void *context) {
@@ -110,36 +134,36 @@ void elsa_read(Job *job, const Source *source, ElsaFile *file) {
         checker->sides[i].term = checker->script.lines.items[i].term;
     }
     proofs->findings = JOB_ARRAY(job, Finding, checker->script.evaluations.count);
-    for (size_t i = 0; i < checker->script.evaluations.count; i++) {
-        Finding *finding = &proofs->findings[i];
-        finding->first_doubt = proofs->doubts.count;
-        finding->fault = read_evaluation(job, file, &checker->script.evaluations.items[i]);
-        finding->end_doubt = proofs->doubts.count;
+    if (!job_try(job, read_evaluations, file)) {
+        job->failure.span = proofs->latest_step;
+        collect_faults(job, file);
+        job_throw(job);
     }
 }
 
 typedef struct Hearing {
     ElsaFile *file;
     Finding *finding;
-    const Claim *claim; // the latest to be judged
 } Hearing;
 
 static void settle_doubts(Job *job, void *context) {
-    Hearing *hearing = context;
+    const Hearing *hearing = context;
     ElsaFile *file = hearing->file;
+    Finding *finding = hearing->finding;
     Checker *checker = &file->proofs->checker;
-    for (size_t i = hearing->finding->first_doubt; i < hearing->finding->end_doubt; i++) {
-        Doubt *doubt = &file->proofs->doubts.items[i];
-        hearing->claim = &doubt->claim;
+    while (finding->first_doubt < finding->end_doubt) {
+        Doubt *doubt = &file->proofs->doubts.items[finding->first_doubt];
+        file->proofs->latest_step = doubt->claim.span;
         if (doubt->request != NO_REQUEST &&
             file->requests.items[doubt->request].normal_form.count) {
             doubt->claim.normal_form = &file->requests.items[doubt->request].normal_form;
         }
-        if (elsa_judge(checker, &doubt->claim, PATIENCE_FULL) == VERDICT_NO) {
+        if (elsa_judge(checker, &doubt->claim, PATIENCE_FULL) == VERDICT_YES) {
+            finding->first_doubt++;
+        } else {
             Failure *fault = invalid_step(job, &doubt->claim);
-            hearing->finding->fault = fault;
+            *finding = (Finding){.fault = fault};
             elsa_explain_claim(checker, &doubt->claim, fault);
-            return;
         }
     }
 }
@@ -155,32 +179,27 @@ static void write_success(Job *job, const Script *script, Text *text) {
     text_string(job, text);
 }
 
-// An evaluation that runs out of steps does not keep the later ones from being checked. After any
-// other limit, or the user's own limit on steps, only the faults that are known already are added.
+// A step that runs out of its default allowance does not keep later evaluations from being checked.
+// Any other limit is the whole file's.
 void elsa_check(Job *job, ElsaFile *file) {
     ElsaProofs *proofs = file->proofs;
     if (!proofs->findings) {
         return;
     }
-    proofs->checker.store.job = job;
     Failure limit = {0};
-    bool stopped = false;
     for (size_t i = 0; i < proofs->checker.script.evaluations.count; i++) {
-        Finding *finding = &proofs->findings[i];
-        Hearing hearing = {file, finding, NULL};
-        bool settled = finding->first_doubt == finding->end_doubt ||
-                       (!stopped && job_try(job, settle_doubts, &hearing));
-        if (!settled && !stopped) {
-            stopped = job->failure.exhausted != RESOURCE_STEPS || job->limits.steps;
-            if (limit.status == STATUS_OK || job->failure.status == STATUS_CANCELLED) {
-                limit = job->failure;
-                limit.span = hearing.claim->span;
-            }
+        if (job_try(job, settle_doubts, &(Hearing){file, &proofs->findings[i]})) {
+            continue;
         }
-        if (settled && finding->fault) {
-            VECTOR_PUSH(job, file->faults, *finding->fault);
+        if (limit.status == STATUS_OK || job->failure.status == STATUS_CANCELLED) {
+            limit = job->failure;
+            limit.span = proofs->latest_step;
+        }
+        if (job->failure.exhausted != RESOURCE_STEPS || job->limits.steps) {
+            break;
         }
     }
+    collect_faults(job, file);
     if (limit.status != STATUS_OK) {
         job->failure = limit;
         job_throw(job);

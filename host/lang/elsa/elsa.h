@@ -25,8 +25,8 @@ typedef struct ElsaFile {
 } ElsaFile;
 
 // `file` starts zeroed. Both fail the job only for a limit; every other fault is in `faults`.
-// If elsa_check fails, the failure's span is the step that met the limit, and `faults` still has
-// those of the other evaluations. `source` must last as long as `file`.
+// If a step meets the limit, it is the failure's span, and `faults` still has those that were found
+// in the other evaluations. `source` must last as long as `file`.
 void elsa_read(Job *job, const Source *source, ElsaFile *file);
 void elsa_check(Job *job, ElsaFile *file);
 

@@ -4,6 +4,7 @@
 
 #include "base/job.h"
 
+// Single steps come first.
 typedef enum Relation {
     RELATION_ALPHA,             // =a>
     RELATION_BETA,              // =b>

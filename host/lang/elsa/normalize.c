@@ -20,8 +20,7 @@ static void run_trial(Job *job, void *context) {
 }
 
 Attempt elsa_normalize(Job *job, const Term *closed, uint64_t steps, size_t longest) {
-    Attempt attempt = {0};
-    VECTOR_RESERVE(job, attempt.form, longest + 1);
+    Attempt attempt = {.form = {job_alloc(job, (longest + 1) * sizeof(FormToken)), 0, longest + 1}};
 
     // A job of its own has its own limits, and gives back all its memory.
     Limits limits = {.steps = steps, .output = ELSA_MOST_BYTES_A_TOKEN * ((uint64_t)longest + 1)};

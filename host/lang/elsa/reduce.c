@@ -93,7 +93,8 @@ static bool find_next_redex(Cursor *cursor) {
     return cursor->here.expr->redexes > 0;
 }
 
-// A cycle is found by Brent's method: the earlier landmark is renewed at each power of two.
+// A cycle is found by Brent's method: the earlier landmark is renewed at each power of two, once
+// the steps have paid for the climb.
 Verdict elsa_follow(Store *store, Expr *from, Expr *to, Order order, Effort *effort) {
     Cursor cursor = {.store = store, .here = {from, {to, from}, false}};
     SCRATCH_RESERVE(store->job, cursor.above);
@@ -110,7 +111,7 @@ Verdict elsa_follow(Store *store, Expr *from, Expr *to, Order order, Effort *eff
             verdict = VERDICT_YES;
         } else if (here->expr == here->landmarks[LANDMARK_EARLIER]) {
             verdict = VERDICT_NO;
-        } else if (!(step & (step - 1))) {
+        } else if (!(step & (step - 1)) && step >= cursor.above.count) {
             move_to_root(&cursor);
             here->landmarks[LANDMARK_EARLIER] = here->expr;
         }

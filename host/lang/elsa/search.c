@@ -117,7 +117,8 @@ static Verdict close_goal(Search *search, Verdict verdict) {
     return verdict;
 }
 
-// Brent's method: the earlier term is renewed at each power of two.
+// Brent's method: the earlier term is renewed at each power of two, once the steps have paid for
+// putting it together.
 static bool chain_repeats(Search *search, Goal *goal) {
     Expr **arguments = search->arguments.items;
     size_t end = search->arguments.count;
@@ -132,7 +133,7 @@ static bool chain_repeats(Search *search, Goal *goal) {
             return true;
         }
     }
-    if (is_power_of_two(goal->length)) {
+    if (is_power_of_two(goal->length) && goal->length >= arity(search, goal)) {
         goal->earlier_shape = (Shape){goal->head, arity(search, goal)};
         goal->earlier = goal->head;
         for (size_t i = end; i > goal->base; i--) {
