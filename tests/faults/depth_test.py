@@ -86,8 +86,8 @@ class Depth(ProgramTest):
         kind = "(-A : Type) -> (f : !(x : A) -> A) -> !(x : A) -> A"
         numeral = "λ-A. λf. dup g = f; #λx. " + nest("(g ", "x", ")")
         self.check(".eatt", f"main : {kind} = {numeral};", NUMERAL, "--print", "eac")
-        arrows = nest("(x : Type) -> ", "Type")
-        program = f"main : {arrows} = {nest('λx. ', 'x')};"
+        arrows = "(-A : Type) -> " + nest("(x : A) -> ", "A")
+        program = f"main : {arrows} = λ-A. {nest('λx. ', 'x')};"
         self.check_names_apart(".eatt", program, nest("[x] ", "x"), "--print", "eac")
         self.check_unclosed(".eatt", "main : " + nest("(", ""))
 

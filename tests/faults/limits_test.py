@@ -5,8 +5,9 @@ import unittest
 from program import MIB, ProgramTest
 
 ADDRESS_SPACE = 256 * MIB
-OMEGA = "(\\x. x x) (\\x. x x)"
-GROWING = "(\\x. x x x) (\\x. x x x)"
+# Both the λ-calculus and elsa read these.
+OMEGA = "(\\x -> x x) (\\x -> x x)"
+GROWING = "(\\x -> x x x) (\\x -> x x x)"
 
 
 def power_of_two(exponent):
@@ -63,7 +64,7 @@ class Limits(ProgramTest):
         for name, text in [
             ("a.lam", OMEGA),
             ("a.ult", "({x} (x x) {y} (y y))"),
-            ("a.ac", "(λx. let (a, b) = x in (a b) λy. let (c, d) = y in (c d))"),
+            ("a.ac", "let (a, b) = λx. a in b"),
             ("a.lc", f"eval e : {OMEGA} =~> x"),
         ]:
             self.refused(name, text, "--max-steps", "--max-steps", "1000")

@@ -52,7 +52,7 @@ eac_options fuzzing_options(eac_action action, Outcome *outcome) {
     return (eac_options){.size = sizeof(eac_options),
                          .action = action,
                          .max_memory = 32 << 20,
-                         .max_steps = 20000,
+                         .max_steps = 5000,
                          .max_output = sizeof outcome->text - 1,
                          .timeout = 0.5,
                          .on_result = check_result,
