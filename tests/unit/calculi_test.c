@@ -244,6 +244,8 @@ JOB_TEST(diagnostics) {
     expect_failure(job, ULT, "{x} (x, x)", STATUS_SYNTAX, "expected `)`");
     expect_failure(job, ULT, "[A|{x}x", STATUS_SYNTAX, "the text ends");
     expect_failure(job, ULT, "{x} \033", STATUS_SYNTAX, "U+001B");
+    expect_failure(job, AC, "ëx.x", STATUS_SYNTAX, "not `ë`");
+    assert_non_null(strstr(job->failure.hint, "UTF-8"));
     expect_result(job, ULT, "{in}{letter}(letter in)", "{a} {b} (b a)");
 }
 

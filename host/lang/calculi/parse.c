@@ -72,6 +72,9 @@ static bool at_definition(const Parser *parser) {
 }
 
 static const char *grammar_hint(const Parser *parser) {
+    if (parser->next.kind == LEXEME_OTHER && parser->next.span.length > 1) {
+        return "names are ASCII; if this was meant as λ, save the file as UTF-8 or write \\";
+    }
     return is_abstract(parser)
                ? "a term of the Abstract Calculus is x, λx. t, (f a), (a, b) or let (x, y) = a in t"
                : "a term of the Ultimate Calculus is x, {x} t, (f a), [A|a,b], let x = a; t or "
