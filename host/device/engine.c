@@ -13,8 +13,8 @@ enum {
     MOST_UNFOLDING = 4,
     // Less garbage than this is cheaper to copy back than to compact.
     SLACK_NODES = 1 << 12,
-    // Less work than this is over before a driver has loaded.
-    STEPS_WORTH_A_MOVE = 1 << 20,
+    // A net that was wide once is taken to be wide still while it has this many redexes.
+    STILL_WIDE = 16,
 };
 
 typedef struct Engine {
@@ -118,6 +118,13 @@ static void serve_need(Engine *engine) {
     }
 }
 
+static bool is_worth_moving(const Engine *engine) {
+    const Run *run = engine->run;
+    return run->wider_device && !engine->asked_to_move && run->stats.peak_redexes >= WIDE_REDEXES &&
+           run->stats.redexes >= STILL_WIDE &&
+           run->stats.reduce_seconds >= run->seconds_before_moving;
+}
+
 static void move(Job *scratch, void *context) {
     Engine *engine = context;
     Workspace *target = engine->run->wider_device(engine->heap.job, engine->run->context);
@@ -190,8 +197,7 @@ static void reduce_and_read(Job *job, Engine *engine, uint32_t flags) {
             }
             serve_need(engine);
         }
-        if (control->pairs >= WIDE_REDEXES && engine->pace.steps >= STEPS_WORTH_A_MOVE &&
-            engine->run->wider_device && !engine->asked_to_move) {
+        if (is_worth_moving(engine)) {
             engine->asked_to_move = true;
             job_with_scratch(job, move, engine);
         }

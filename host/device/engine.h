@@ -33,6 +33,7 @@ typedef struct Run {
     // Asked once, when the net is wide enough for a GPU: where to move it, or NULL to stay.
     Workspace *(*wider_device)(Job *job, void *context);
     void *context;
+    double seconds_before_moving;
     // For tests: go wide from the first redex, and compact after every phase, however small the
     // net.
     bool force_wide;
