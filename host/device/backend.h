@@ -49,7 +49,8 @@ struct Backend {
     void (*open)(Job *job, Device *device);
     void (*close)(Device *device);
 
-    // Keeps the first `keep` bytes, and the rest is zero. On failure the buffer is as it was.
+    // Grows a buffer. It keeps the first `keep` bytes, and the rest is zero. On failure it is as it
+    // was. An empty buffer is never released, and no copy is of 0 bytes.
     void (*resize)(Job *job, Device *device, Buffer *buffer, size_t size, size_t keep);
     void (*release)(Device *device, Buffer *buffer);
 

@@ -260,19 +260,14 @@ static void free_memory(const Cuda *cuda, CUdeviceptr address) {
 
 static void cuda_release(Device *device, Buffer *buffer) {
     const Cuda *cuda = device->state;
-    if (buffer->size && cuda->api.cuCtxPushCurrent(cuda->context) == CUDA_SUCCESS) {
+    if (cuda->api.cuCtxPushCurrent(cuda->context) == CUDA_SUCCESS) {
         free_memory(cuda, buffer->address);
         (void)pop(cuda);
     }
-    *buffer = (Buffer){0};
 }
 
 static void cuda_resize(Job *job, Device *device, Buffer *buffer, size_t size, size_t keep) {
     const Cuda *cuda = device->state;
-    if (!size) {
-        cuda_release(device, buffer);
-        return;
-    }
     enter(job, cuda);
     CUdeviceptr address = 0;
     const char *call = "cuMemAlloc";
@@ -282,7 +277,7 @@ static void cuda_resize(Job *job, Device *device, Buffer *buffer, size_t size, s
         call = "cuMemcpyDtoD";
         result = cuda->api.cuMemcpyDtoD(address, buffer->address, keep);
     }
-    if (result == CUDA_SUCCESS && keep < size) {
+    if (result == CUDA_SUCCESS) {
         call = "cuMemsetD8";
         result = cuda->api.cuMemsetD8(address + keep, 0, size - keep);
     }
@@ -300,18 +295,14 @@ static void cuda_resize(Job *job, Device *device, Buffer *buffer, size_t size, s
 static void cuda_write(Job *job, Device *device, Buffer *buffer, size_t offset, const void *from,
                        size_t size) {
     const Cuda *cuda = device->state;
-    if (size) {
-        CALL_IN_CONTEXT(job, cuda, cuMemcpyHtoD, buffer->address + offset, from, size);
-    }
+    CALL_IN_CONTEXT(job, cuda, cuMemcpyHtoD, buffer->address + offset, from, size);
 }
 
 // This waits for earlier launches, so it is also where a fault in one of them comes to light.
 static void cuda_read(Job *job, Device *device, const Buffer *buffer, size_t offset, void *to,
                       size_t size) {
     const Cuda *cuda = device->state;
-    if (size) {
-        CALL_IN_CONTEXT(job, cuda, cuMemcpyDtoH, to, buffer->address + offset, size);
-    }
+    CALL_IN_CONTEXT(job, cuda, cuMemcpyDtoH, to, buffer->address + offset, size);
 }
 
 static void cuda_launch(Job *job, Device *device, enum Kernel kernel,

@@ -73,8 +73,7 @@ static void take_pages_back(Job *job, OpenCl *cl, Memory *memory, size_t size) {
 static void resize_pages(Job *job, void *context) {
     const Resize *resize = context;
     OpenCl *cl = resize->cl;
-    if (resize->size > resize->old_size &&
-        !opencl_has_room(resize->size - resize->old_size + COMPILER_ROOM)) {
+    if (!opencl_has_room(resize->size - resize->old_size + COMPILER_ROOM)) {
         job_exhausted(job, RESOURCE_MEMORY);
     }
     if (resize->memory->handle) {
@@ -112,10 +111,6 @@ static void resize_on_device(Job *job, void *context) {
 }
 
 void opencl_resize(Job *job, Device *device, Buffer *buffer, size_t size, size_t keep) {
-    if (!size) {
-        opencl_release(device, buffer);
-        return;
-    }
     OpenCl *cl = device->state;
     Memory *memory = buffer->size ? buffer->pointer : calloc(1, sizeof *memory);
     if (!memory) {
@@ -133,16 +128,13 @@ void opencl_resize(Job *job, Device *device, Buffer *buffer, size_t size, size_t
 }
 
 void opencl_release(Device *device, Buffer *buffer) {
-    if (buffer->size) {
-        OpenCl *cl = device->state;
-        Memory *memory = buffer->pointer;
-        // The driver keeps its own memory for the commands that use it, but cannot keep our pages.
-        (void)cl->api.clFinish(cl->queue);
-        drop(cl, &memory->handle);
-        if (memory->pages.size) {
-            cpu_backend.release(&cl->host, &memory->pages);
-        }
-        free(memory);
+    OpenCl *cl = device->state;
+    Memory *memory = buffer->pointer;
+    // The driver keeps its own memory for the commands that use it, but cannot keep our pages.
+    (void)cl->api.clFinish(cl->queue);
+    drop(cl, &memory->handle);
+    if (memory->pages.size) {
+        cpu_backend.release(&cl->host, &memory->pages);
     }
-    *buffer = (Buffer){0};
+    free(memory);
 }

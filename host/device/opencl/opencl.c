@@ -89,20 +89,16 @@ static void opencl_close(Device *device) {
 static void opencl_write(Job *job, Device *device, Buffer *buffer, size_t offset, const void *from,
                          size_t size) {
     OpenCl *cl = device->state;
-    if (size) {
-        cl_mem handle = opencl_handle(job, cl, buffer);
-        OPENCL_ENQUEUE(job, cl, clEnqueueWriteBuffer, handle, CL_TRUE, offset, size, from);
-    }
+    cl_mem handle = opencl_handle(job, cl, buffer);
+    OPENCL_ENQUEUE(job, cl, clEnqueueWriteBuffer, handle, CL_TRUE, offset, size, from);
 }
 
 static void opencl_read(Job *job, Device *device, const Buffer *buffer, size_t offset, void *to,
                         size_t size) {
     OpenCl *cl = device->state;
-    if (size) {
-        cl_mem handle = opencl_handle(job, cl, buffer);
-        OPENCL_ENQUEUE(job, cl, clEnqueueReadBuffer, handle, CL_TRUE, offset, size, to);
-        opencl_finish(job, cl);
-    }
+    cl_mem handle = opencl_handle(job, cl, buffer);
+    OPENCL_ENQUEUE(job, cl, clEnqueueReadBuffer, handle, CL_TRUE, offset, size, to);
+    opencl_finish(job, cl);
 }
 
 static void opencl_launch(Job *job, Device *device, enum Kernel kernel,
