@@ -280,7 +280,9 @@ static void run_batch(Job *job, const Call *call, Feed *feed) {
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .delivered = PTHREAD_COND_INITIALIZER,
     };
-    batch.most_helpers = batch.alone ? 0 : devices->threads - 1;
+    uint64_t affordable = call->limits.memory / LEAST_MEMORY_SHARE;
+    uint32_t threads = affordable < devices->threads ? (uint32_t)affordable : devices->threads;
+    batch.most_helpers = batch.alone || !threads ? 0 : threads - 1;
     batch.parcel_terms = on_host(batch.station) ? 1 : LEAST_TERMS_ON_DEVICE;
     work(&batch, compile_seconds);
     for (uint32_t i = 0; i < batch.helper_count; i++) {

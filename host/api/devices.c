@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { MOST_THREADS = 1024, MOST_IDLE_BYTES = 16 << 20 };
+enum { MOST_IDLE_BYTES = 16 << 20 };
 
 static void take_turn(Devices *devices, const Station *station) {
     if (station_is_host(station)) {
@@ -69,7 +69,7 @@ void station_close(Station *station) {
 
 void devices_init(Devices *devices) {
     *devices = (Devices){
-        .threads = machine_cores(),
+        .threads = machine_threads(machine_cores()),
         .host_memory = machine_memory(),
         .turns = {.lock = PTHREAD_MUTEX_INITIALIZER, .ended = PTHREAD_COND_INITIALIZER},
         .engine_lock = PTHREAD_MUTEX_INITIALIZER,
@@ -288,8 +288,7 @@ static void use_device(Job *job, const Call *call) {
     Devices *devices = &call->session->devices;
     devices_close(devices);
     devices->move = MOVE_TO_ANY_GPU;
-    devices->threads = choice->threads ? choice->threads : machine_cores();
-    devices->threads = devices->threads < MOST_THREADS ? devices->threads : MOST_THREADS;
+    devices->threads = machine_threads(choice->threads ? choice->threads : machine_cores());
 
     const char *number =
         strncmp(selector, "auto:", strlen("auto:")) == 0 ? strchr(selector, ':') + 1 : "";

@@ -13,7 +13,7 @@
 
 #define NO_LIMIT UINT64_MAX
 
-enum { FILE_SIZE = 4096, LEAST_MEMORY = 1 << 20 };
+enum { FILE_SIZE = 4096, LEAST_MEMORY = 1 << 20, MOST_THREADS = 1024 };
 
 static uint64_t smaller(uint64_t a, uint64_t b) {
     return a < b ? a : b;
@@ -116,6 +116,12 @@ uint32_t machine_cores(void) {
     cores = smaller(cores, cgroup_limit("0::", "/sys/fs/cgroup", cores_v2));
     cores = smaller(cores, cgroup_limit(":cpu,cpuacct:", "/sys/fs/cgroup/cpu", cores_v1));
     return cores ? (uint32_t)cores : 1;
+}
+
+uint32_t machine_threads(uint32_t wanted) {
+    // A thread's stack and malloc arena reserve up to 72 MiB; they may have a quarter between them.
+    uint64_t helpers = rlimit_left(RLIMIT_AS, "VmSize:") / (4 * (72U << 20U));
+    return (uint32_t)smaller(smaller(wanted, MOST_THREADS), helpers + 1);
 }
 
 uint64_t machine_memory(void) {

@@ -9,7 +9,6 @@
 #include <stdio.h>
 
 enum {
-    LEAST_MEMORY_SHARE = 16 << 20,
     // The text that a parcel may hold back: this much, and so much more for each term.
     HELD_BYTES = 512 * 1024,
     HELD_BYTES_A_TERM = 256,

@@ -4,6 +4,9 @@
 
 #include "api/batch.h"
 
+// A batch starts no more workers than it can give this much memory each.
+enum { LEAST_MEMORY_SHARE = 4 << 20 };
+
 // Set the first part, and start the rest with worker_init.
 typedef struct Worker {
     Batch *batch;

@@ -347,7 +347,9 @@ static void use_library(Context *context) {
 }
 
 int command_run(const Options *options, Output *results, Output *errors) {
-    Context context = {options, .report = {options, results, errors}, .operands.language = "eac"};
+    Context context = {options,
+                       .report = {.options = options, .results = results, .errors = errors},
+                       .operands.language = "eac"};
     if (options->command == COMMAND_HELP) {
         options_print_help(results);
     } else if (options->command == COMMAND_VERSION) {
