@@ -11,7 +11,7 @@ enum {
     // How far the other threads may run ahead of a slow term.
     TERMS_AHEAD_A_THREAD = 8192,
     LEAST_PARCELS_A_THREAD = 3,
-    // Under "auto", a batch this long is worth the time that a driver takes to load.
+    // Under "auto", a batch this long is worth moving to another device.
     TERMS_BEFORE_MOVING = 100000,
 };
 
@@ -19,8 +19,13 @@ enum {
 // that a few slow terms are shared out too.
 #define PARCEL_SECONDS 0.004
 
+// The host does most of a batch's work wherever its nets are reduced, so a GPU is worth searching
+// for only if the batch has lasted this long as well.
+#define SECONDS_BEFORE_SEARCHING 2.0
+
 struct Batch {
     const Call *call;
+    double start;
     bool alone;
 
     pthread_mutex_t feed_lock; // for this part; it is taken before `lock`
@@ -144,6 +149,15 @@ static void new_parcel(Job *job, void *context) {
     job_init(&(*parcel)->output_job, (Limits){0}, NULL);
 }
 
+static bool is_time_to_move(const Batch *batch) {
+    const Call *call = batch->call;
+    uint64_t index = batch->feed->next_index;
+    return batch->station && !batch->moved && index > call->options.skip &&
+           index - call->options.skip >= TERMS_BEFORE_MOVING &&
+           (!devices_would_search(&call->session->devices) ||
+            clock_seconds() - batch->start >= SECONDS_BEFORE_SEARCHING);
+}
+
 static void seek_wider(Job *job, void *context) {
     Batch *batch = context;
     Station *wider = devices_wider(job, &batch->call->session->devices);
@@ -183,8 +197,6 @@ static Cut start_cut(Batch *batch) {
 // Called with the feed's lock held. Queues the next parcel and returns it; NULL if there is none.
 static Parcel *cut_parcel(Batch *batch) {
     Cut cut = start_cut(batch);
-    bool moving = batch->station && !batch->moved &&
-                  batch->feed->next_index >= batch->call->options.skip + TERMS_BEFORE_MOVING;
     if (!cut.parcel && !job_try(batch->job, new_parcel, &cut.parcel)) {
         record_failure(batch, &batch->job->failure);
         return NULL;
@@ -193,7 +205,7 @@ static Parcel *cut_parcel(Batch *batch) {
     job_reset(&parcel->input_job, (Limits){0});
     job_reset(&parcel->output_job, (Limits){0});
     parcel->inputs = (Inputs){0};
-    if (moving && !job_try(batch->job, seek_wider, batch)) {
+    if (is_time_to_move(batch) && !job_try(batch->job, seek_wider, batch)) {
         record_failure(batch, &batch->job->failure);
     } else if (!job_try(&parcel->input_job, fill_parcel, &cut)) {
         record_failure(batch, &parcel->input_job.failure);
@@ -271,6 +283,7 @@ static void run_batch(Job *job, const Call *call, Feed *feed) {
     double compile_seconds = program_prepare(job, call);
     Batch batch = {
         .call = call,
+        .start = clock_seconds(),
         .alone = call->options.on_step || (!feed->read && feed->count == 1),
         .feed_lock = PTHREAD_MUTEX_INITIALIZER,
         .job = job,

@@ -222,7 +222,7 @@ static void run_engine(Job *job, void *context) {
 // Work that takes less than this is over before the drivers have been loaded and asked for a GPU.
 static const double driver_seconds = 0.5;
 
-static bool would_search_for_gpu(Devices *devices) {
+bool devices_would_search(Devices *devices) {
     pthread_mutex_lock(&devices->wider_lock);
     bool would = devices->move == MOVE_TO_ANY_GPU;
     pthread_mutex_unlock(&devices->wider_lock);
@@ -235,7 +235,7 @@ void devices_run(Job *job, const Call *call, Run *run, const char **label) {
     take_turn(devices, visit.station);
     run->after_phase = after_phase;
     run->wider_device = station_is_host(visit.station) ? wider_device : NULL;
-    run->seconds_before_moving = would_search_for_gpu(devices) ? driver_seconds : 0;
+    run->seconds_before_moving = devices_would_search(devices) ? driver_seconds : 0;
     run->context = &visit;
     bool done = job_try(job, run_engine, &visit);
     run->context = NULL;

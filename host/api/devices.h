@@ -60,6 +60,8 @@ static inline bool station_is_host(const Station *station) {
 
 // Opens the first device if no other was chosen. A call does this before it starts any thread.
 Station *devices_first(Job *job, Devices *devices);
+// Whether devices_wider would load the drivers on the chance of finding a GPU.
+bool devices_would_search(Devices *devices);
 // Opens the wider device on first use. NULL if there is none.
 Station *devices_wider(Job *job, Devices *devices);
 

@@ -130,6 +130,9 @@ static void load(Job *job, const Call *call) {
                  "'%.*s' is not a language of terms; use eac, lam, lambda, ult, ac or eatt",
                  NAME_ARGS(name_of(name)));
     }
+    if (loading->count && !loading->given) {
+        job_fail(job, STATUS_USAGE, NO_SPAN, "there are no sources to read");
+    }
     replace_book(job, call, language, *loading);
     const Book *book = &loading->program->book;
     Describer describer = {.job = &call->session->report_job};

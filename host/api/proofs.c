@@ -247,6 +247,9 @@ typedef struct Files {
 
 static void check_proofs(Job *job, const Call *call) {
     const Files *files = call->arguments;
+    if (files->count && !files->items) {
+        job_fail(job, STATUS_USAGE, NO_SPAN, "there are no files to read");
+    }
     Devices *devices = &call->session->devices;
     Checking checking = {.call = call,
                          .limits = call->limits,

@@ -122,6 +122,8 @@ static void bad_arguments_are_refused(void **state) {
     assert_int_equal(load(session, "cobol", ""), EAC_USAGE);
     assert_int_equal(eac_evaluate(session, NULL, NULL, 1), EAC_USAGE);
     assert_int_equal(eac_evaluate_stream(session, NULL, "none", NULL, NULL), EAC_USAGE);
+    assert_int_equal(eac_load(session, NULL, "eac", NULL, 1), EAC_USAGE);
+    assert_int_equal(eac_check_proofs(session, NULL, NULL, 1), EAC_USAGE);
     assert_int_equal(eac_evaluate(NULL, NULL, NULL, 0), EAC_USAGE);
     assert_int_equal(evaluate(record, "[x] x"), EAC_OK);
     assert_string_equal(record->log, "- 0 ok [a] a\n");
