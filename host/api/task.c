@@ -10,6 +10,8 @@
 enum {
     // The default limits on work that may diverge.
     REWRITE_DEFAULT_STEPS = 50000000,
+    // A stratified term can diverge by need only if it is stuck, so it is given much longer.
+    STRATIFIED_NEED_STEPS = 1000000000,
     TRACE_DEFAULT_STEPS = 10000,
     // A net that takes more than this is worth all the session's threads.
     MOST_LIGHT_STEPS = 1 << 23,
@@ -89,6 +91,13 @@ static void build_net(Job *job, Task *task) {
 void task_compile(Job *job, void *context) {
     read_subject(job, context);
     build_net(job, context);
+}
+
+void task_recall(Job *job, Task *task) {
+    read_subject(job, task);
+    if (language_of(task)->read_net) {
+        build_net(job, task);
+    }
 }
 
 static Reading read_own_net(Job *job, const NetView *view, void *context) {
@@ -195,6 +204,17 @@ static void evaluate_by_need(Job *job, void *context) {
 static void normalize_by_need(Job *job, Task *task) {
     run_on_host(job, task, evaluate_by_need);
     finish_reading(job, task);
+}
+
+static void normalize_without_net(Job *job, Task *task) {
+    if (task->subject.term) {
+        plan(job, task);
+        end_stage(task, &task->stats.compile_seconds);
+    }
+    if (task->subject.boxed) {
+        job_default_steps(job, STRATIFIED_NEED_STEPS);
+    }
+    normalize_by_need(job, task);
 }
 
 static void start_again_by_need(Job *job, void *context) {
@@ -370,7 +390,7 @@ static void draw_net(Job *job, Task *task) {
 void task_run(Job *job, void *context) {
     static void (*const actions[])(Job *, Task *) = {
         [EAC_NORMALIZE] = normalize,
-        [EAC_NORMALIZE_BY_NEED] = normalize_by_need,
+        [EAC_NORMALIZE_BY_NEED] = normalize_without_net,
         [EAC_NORMALIZE_BOXES] = normalize_boxes,
         [EAC_CHECK] = check,
         [EAC_SHOW_TERM] = show_term,

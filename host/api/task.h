@@ -4,7 +4,7 @@
 
 #include "api/feed.h"
 
-// Set the first part, and zero the rest. The functions below are JobBodies over a task.
+// Set the first part, and zero the rest. A `context` below is a task.
 typedef struct Task {
     const Call *call;
     const Input *input;
@@ -37,6 +37,9 @@ void task_compile(Job *job, void *context);
 static inline bool task_is_plain(const Task *task) {
     return task->subject.term && !task->subject.free.count && !task->subject.warning;
 }
+
+// For a subject that is not plain: makes again as much as task_read_net needs.
+void task_recall(Job *job, Task *task);
 
 // Writes the text of a reduced net. Returns false if only the engine can.
 bool task_read_net(Job *job, Task *task, const NetView *view);

@@ -121,7 +121,7 @@ static void read_from_pack(Job *job, void *context) {
     if (item->plain) {
         task->subject.notation = item->notation;
     } else {
-        task_compile(job, task);
+        task_recall(job, task);
     }
     task->engine = EAC_ENGINE_NET;
     // A result may outlive its worker's own station.

@@ -50,7 +50,8 @@ void interrupt_install(void) {
 
 void interrupt_defer(void) {
     int seen = ALLOWED;
-    while (!atomic_compare_exchange_strong(&state, &seen, DEFERRING) && seen == DYING) {
+    atomic_compare_exchange_strong(&state, &seen, DEFERRING);
+    while (atomic_load(&state) == DYING) {
         pause();
     }
 }

@@ -56,7 +56,7 @@ class Batch(unittest.TestCase):
             done = run("--batch", "-", "--json", *limits, stdin=lines(terms))
             self.assertEqual(done.returncode, 3)
             got = rows(done)
-            self.assertEqual([row["status"] for row in got], "ok limit limit scope ok".split())
+            self.assertEqual([row["status"] for row in got], ["ok", "limit", "limit", "scope", "ok"])
             self.assertIn("--max-steps", got[1]["error"]["message"])
             self.assertIn("--max-output", got[2]["error"]["message"])
             self.assertEqual([row["error"]["line"] for row in got[1:4]], [2, 3, 4])
@@ -65,13 +65,20 @@ class Batch(unittest.TestCase):
     def test_time_is_for_each_term(self):
         terms = [negations(60), product(2, 2), negations(60), product(1, 1)]
         done = run("--batch", "-", "--json", "--timeout", 0.5, stdin=lines(terms))
-        self.assertEqual([row["status"] for row in rows(done)], "limit ok limit ok".split())
+        self.assertEqual([row["status"] for row in rows(done)], ["limit", "ok", "limit", "ok"])
 
     def test_the_host_is_announced_once(self):
         term = r"(\f. (\x. f (x x)) (\x. f (x x))) (\r. \a. a)"
         done = run("--lang", "lambda", "--batch", "-", "--json", stdin=lines([term] * 500))
-        self.assertEqual({(row["engine"], row["result"]) for row in rows(done)}, {("host", r"\a.a")})
+        self.assertEqual(
+            {(row["engine"], row["result"]) for row in rows(done)}, {("host", r"\a.a")}
+        )
         self.assertEqual(len(done.stderr.splitlines()), 1)
+
+    def test_need_is_not_cut_short_on_a_stratified_term(self):
+        row = json.loads(run("-l", "--json", "-x", negations(23)).stdout)
+        self.assertEqual((row["result"], row["engine"]), (TRUE, "host"))
+        self.assertGreater(row["interactions"], 50_000_000)
 
     def test_a_slow_pipe_is_answered_line_by_line(self):
         for device in DEVICES:
@@ -109,7 +116,7 @@ class Batch(unittest.TestCase):
                 # A sanitizer would otherwise keep all that is freed.
                 options = os.environ.get("ASAN_OPTIONS", "") + ":quarantine_size_mb=1"
                 process = start(
-                    *"--batch - --device cpu --threads 2".split(),
+                    *["--batch", "-", "--device", "cpu", "--threads", "2"],
                     stdin=file,
                     stdout=subprocess.DEVNULL,
                     stderr=None,

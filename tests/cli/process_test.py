@@ -87,7 +87,9 @@ class Terminal(InFolder):
         """What a terminal on standard error is sent. Ctrl-C is pressed once it shows `until`."""
         ours, theirs = pty.openpty()
         environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "", **variables}
-        with start(*arguments, stdout=subprocess.DEVNULL, stderr=theirs, env=environment) as process:
+        with start(
+            *arguments, stdout=subprocess.DEVNULL, stderr=theirs, env=environment
+        ) as process:
             os.close(theirs)
             shown = b""
             try:
@@ -118,7 +120,7 @@ class Terminal(InFolder):
         self.assertRegex(self.watch("--timeout", PATIENCE, "--batch", terms, until=line), line)
 
     def test_control_characters_are_escaped(self):
-        for extension in "eac lam ult ac lc eatt".split():
+        for extension in ["eac", "lam", "ult", "ac", "lc", "eatt"]:
             path = self.file(f"a\x1b[2J\u202e\n.{extension}", "main = one two \x1b]0;x\x07 \x7f\n")
             for arguments in [path], ["--json", path], [path, path], [f"{path}\x9b/"]:
                 done = run(*arguments)

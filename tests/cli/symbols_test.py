@@ -1,6 +1,6 @@
 """Both libraries export the header's functions and nothing else, and neither prints or exits.
 
-    symbols_test.py NM HEADER SHARED STATIC
+symbols_test.py NM HEADER SHARED STATIC
 """
 
 import re
@@ -20,7 +20,9 @@ def symbols(*arguments):
 
 class Symbols(unittest.TestCase):
     def setUp(self):
-        self.public = set(re.findall(r"(?m)^EAC_API [^(]*?(\w+)\(", Path(HEADER).read_text("utf-8")))
+        self.public = set(
+            re.findall(r"(?m)^EAC_API [^(]*?(\w+)\(", Path(HEADER).read_text("utf-8"))
+        )
 
     def test_names(self):
         self.assertIn("eac_evaluate", self.public)
