@@ -28,7 +28,7 @@ unpack_archive() {
 }
 
 try_installation() {
-    local root=$1 file example=$1/share/eac-gpu/examples/arithmetic.eac
+    local root=$1 device=$2 file example=$1/share/eac-gpu/examples/arithmetic.eac
     for file in include/eac/eac.h "$libdir"/libeac.{so,a} share/man/man1/eac-gpu.1 \
         share/bash-completion/completions/eac-gpu share/doc/eac-gpu/docs/batches.md; do
         [[ -s $root/$file ]] || fail "$file is not in the package"
@@ -40,7 +40,7 @@ try_installation() {
         fail "eac-gpu needs a library that a machine may not have"
     fi
     expect "$(sed -n 's/.* Result: //p' "$example")" \
-        env XDG_CACHE_HOME="$scratch/cache" "$root/bin/eac-gpu" --device 0 "$example"
+        "$root/bin/eac-gpu" --device "$device" "$example"
 }
 
 try_consumers() {
@@ -71,11 +71,12 @@ pack)
     ;;
 archive)
     unpack_archive
-    try_installation "$prefix"
+    # Compiling the kernels is slow, so this shares the OpenCL tests' cache.
+    XDG_CACHE_HOME=$build/tests/opencl/cache/pocl try_installation "$prefix" 0
     ;;
 deb)
     dpkg-deb --extract "$packages"/eac-gpu_*.deb "$prefix"
-    try_installation "$prefix/usr"
+    try_installation "$prefix/usr" cpu
     depends=$(dpkg-deb --field "$packages"/eac-gpu_*.deb Depends)
     [[ $depends == *libc* && $depends != *mpi* ]] || fail "the .deb depends on '$depends'"
     ;;
