@@ -18,6 +18,7 @@ __attribute__((destructor)) static void at_exit(void) {
     }
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the macros take lists of parameters and arguments
 #define REAL(call) ((__typeof__(call) *)dlsym(dlopen(REAL_LOADER, RTLD_LAZY), #call))
 #define LIST(...) __VA_ARGS__
 
@@ -57,6 +58,7 @@ __attribute__((destructor)) static void at_exit(void) {
 #define QUERY(call, parameters, arguments)                                                         \
     PLAIN(call, (LIST parameters, cl_uint which, size_t size, void *value, size_t *needed),        \
           (LIST arguments, which, size, value, needed))
+// NOLINTEND(bugprone-macro-parentheses)
 
 typedef void(CL_CALLBACK *OnError)(const char *, const void *, size_t, void *);
 typedef void(CL_CALLBACK *OnBuild)(cl_program, void *);

@@ -15,6 +15,8 @@ BUILD_FAILURE = -11
 CACHED = {"clCreateProgramWithBinary", "clBuildProgram", "clCreateKernel"}
 # These are also called while memory is being given back, when the result is safe.
 CLEANING = {"clFinish", "clGetEventInfo"}
+# While a buffer is being made, a lack of resources is a lack of memory.
+ALLOCATING = {"clCreateBuffer", "clEnqueueFillBuffer", "clFinish", "clGetEventInfo"}
 
 
 class OpenClTest(DriverTest):
@@ -93,9 +95,7 @@ class Faults(OpenClTest):
             with self.subTest(call):
                 if done.returncode == 0 and call in CACHED | CLEANING:
                     self.assert_answers(done, WIDE)
-                elif code == ALLOCATION_FAILURE or call in ("clCreateBuffer", "clEnqueueFillBuffer"):
-                    self.assert_out_of_memory(done, WIDE)
-                elif call in CLEANING and done.returncode != 4:
+                elif code == ALLOCATION_FAILURE or (call in ALLOCATING and done.returncode != 4):
                     self.assert_out_of_memory(done, WIDE)
                 else:
                     name = r"clEnqueue\w+" if call == "clGetEventInfo" else call

@@ -76,7 +76,7 @@ class DriverTest(unittest.TestCase):
         return calls
 
     def faults(self, work, choose, code, **environment):
-        """Fails the chosen calls, one in each run. Yields each call's name and how the run ended."""
+        """Fails the chosen calls, one in each run. Gives each call's name and its run."""
 
         def attempt(place):
             done, calls = self.traced(work, DRIVER_FAULT=f"{place + 1}:{code}", **environment)

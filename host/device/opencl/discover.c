@@ -10,8 +10,6 @@ enum {
     // OpenCL does not say how many work-items a compute unit holds. Its largest group is the best
     // guide, within this bound.
     MOST_ITEMS_PER_UNIT = 1024,
-    // Drivers hold a compiler and start threads, and abort if they run out of address space.
-    DRIVER_ROOM = 1 << 30,
 };
 
 typedef struct Candidate {
@@ -64,11 +62,10 @@ static DeviceInfo describe(Job *job, const OpenCl *cl) {
     OPENCL_QUERY(job, cl, CL_DEVICE_GLOBAL_MEM_SIZE, &memory);
     OPENCL_QUERY(job, cl, CL_DEVICE_MAX_MEM_ALLOC_SIZE, &largest);
 
-    // A simulator may claim to be of every type.
-    bool is_cpu = type & CL_DEVICE_TYPE_CPU;
     DeviceInfo info = {
         .backend = &opencl_backend,
-        .is_gpu = (type & CL_DEVICE_TYPE_GPU) && !is_cpu,
+        // A simulator may claim to be of every type.
+        .is_gpu = (type & CL_DEVICE_TYPE_GPU) && !(type & CL_DEVICE_TYPE_CPU),
         .compute_units = units,
         .resident_items = units,
         .memory = memory - memory / 8, // OpenCL cannot tell how much is free
@@ -76,19 +73,10 @@ static DeviceInfo describe(Job *job, const OpenCl *cl) {
     if (info.is_gpu) {
         info.resident_items *= (uint32_t)smaller(group, MOST_ITEMS_PER_UNIT);
     }
-    if (is_cpu) {
-        info.memory = smaller(info.memory, opencl_host_info(job).memory);
-    }
     info.largest_buffer = smaller(largest, info.memory);
     const char *name = opencl_query_text(job, cl, CL_DEVICE_NAME);
     (void)snprintf(info.name, sizeof info.name, "%s", name + strspn(name, " "));
     return info;
-}
-
-DeviceInfo opencl_host_info(Job *job) {
-    DeviceList hosts = {0};
-    cpu_backend.list(job, &hosts);
-    return hosts.items[0];
 }
 
 static void search_platform(Job *job, void *context) {
@@ -143,11 +131,6 @@ void opencl_discover(Job *job, OpenCl *cl, DeviceList *devices, uint32_t wanted)
     static const Driver driver = {"libOpenCL.so.1", "OpenCL loader",
                                   "install ocl-icd-libopencl1 and a driver", symbols,
                                   COUNT_OF(symbols)};
-    if (!opencl_has_room(DRIVER_ROOM)) {
-        job_fail(job, STATUS_LIMIT, NO_SPAN,
-                 "out of memory: too little address space is left to start OpenCL; raise "
-                 "ulimit -v, or use --device cpu");
-    }
     driver_load(job, &driver, &cl->api);
     Search search = {.cl = cl};
     search_platforms(job, &search);

@@ -3,12 +3,22 @@
 #include "device/device.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 // A whole number of warps or wavefronts on every current GPU, and small enough that a modest launch
 // reaches all its compute units.
 enum { GPU_GROUP_SIZE = 64, MOST_DIMENSIONS = 16 };
 
+// Drivers abort if they run out of address space. Each holds a compiler, and may start a thread,
+// with its stack and heap, for every core.
+enum { DRIVER_ROOM = 1 << 30, THREAD_ROOM = 80 << 20 };
+
 static void opencl_list(Job *job, DeviceList *devices) {
+    if (!opencl_has_room(DRIVER_ROOM + (size_t)sysconf(_SC_NPROCESSORS_ONLN) * THREAD_ROOM)) {
+        job_fail(job, STATUS_LIMIT, NO_SPAN,
+                 "out of memory: too little address space is left to start OpenCL; raise "
+                 "ulimit -v, or use --device cpu");
+    }
     OpenCl cl = {0};
     opencl_discover(job, &cl, devices, UINT32_MAX);
 }
@@ -62,7 +72,7 @@ static void opencl_open(Job *job, Device *device) {
     cl_device_type type = 0;
     OPENCL_QUERY(job, cl, CL_DEVICE_TYPE, &type);
     if ((type & CL_DEVICE_TYPE_CPU) && !device->gpu_shape) {
-        DeviceInfo host = opencl_host_info(job);
+        DeviceInfo host = device_find(job, "cpu");
         device_open(job, &cl->host, &host, 1);
     }
 }

@@ -72,8 +72,6 @@ void opencl_discover(Job *job, OpenCl *cl, DeviceList *devices, uint32_t wanted)
 #define OPENCL_QUERY(job, cl, which, value)                                                        \
     OPENCL_CALL(job, cl, clGetDeviceInfo, (cl)->id, which, sizeof *(value), value, NULL)
 const char *opencl_query_text(Job *job, const OpenCl *cl, cl_device_info which);
-// The host as the cpu back end sees it, within the limits set on the process.
-DeviceInfo opencl_host_info(Job *job);
 
 // program.c
 
