@@ -159,8 +159,8 @@ INLINE void resume_one_copy(Worker *worker, GLOBAL Desk *desk, uint32_t *cursor)
     }
     Pair pair = *chosen;
     *chosen = *worker->deferred++;
-    copy(worker, pair.consumer, pair.producer);
-    worker->steps++;
+    push_redex(worker, pair.consumer, pair.producer);
+    worker->resumed = pair.consumer;
 }
 
 #endif

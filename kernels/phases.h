@@ -29,6 +29,7 @@ INLINE Worker new_worker(Buffers buffers, Launch launch, GLOBAL Pair *strip, uin
     worker.steps = 0;
     worker.step_limit = launch.steps;
     worker.flags = launch.flags;
+    worker.resumed = SPENT;
     worker.shared = false;
     worker.settled = 0;
     worker.first_own = 0;

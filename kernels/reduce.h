@@ -12,7 +12,7 @@ INLINE bool is_within_reach(const Worker *worker, Port port) {
 // is done, when it is normal and can be lifted (lift.h).
 INLINE bool may_be_lifted(const Worker *worker, Port consumer, Port producer) {
     return !worker->shared && (worker->flags & MAY_LIFT) && port_kind(consumer) == DUP &&
-           port_kind(producer) == LAM;
+           port_kind(producer) == LAM && consumer != worker->resumed;
 }
 
 // Runs until the worker is out of redexes, steps or room.
@@ -46,6 +46,7 @@ OUTLINE void reduce_alone(Worker *state) {
     state->deferred = worker.deferred;
     state->next_node = worker.next_node;
     state->steps = worker.steps;
+    state->resumed = SPENT;
 }
 
 // Puts the deferred pairs back on the stack.

@@ -9,21 +9,21 @@
 //     ----------- APP-BOX       --------------- DUP-LAM, where the lambda is no deeper
 //     r ← ⊥                     x ← ⊥    y ← ⊥
 //
-// Boxes have no nodes, so the two undefined rules show as levels that do not fit. The same code
-// passes on ⊥ and the value of an erased variable, which spread like erasers.
-INLINE void spread(Worker *worker, Port consumer, Port atom) {
+// Boxes have no nodes, so the two undefined rules show as levels that do not fit; what was applied
+// or copied is erased. ⊥ and the value of an erased variable spread in the same way, and so does a
+// reference through a fan:
+//
+//     [p, q]ₛ = @f
+//     ---------------- DUP-REF
+//     p ← @f   q ← @f
+INLINE void spread(Worker *worker, Port consumer, Port word) {
     uint32_t first = port_slot(consumer);
+    send_down(worker, first + 1, word);
     if (port_kind(consumer) == DUP) {
-        send_down(worker, first, atom);
+        send_down(worker, first, word);
     } else {
         discard(worker, take(worker, first));
     }
-    send_down(worker, first + 1, atom);
-}
-
-INLINE void undefined(Worker *worker, Port consumer, Port producer) {
-    discard(worker, producer);
-    spread(worker, consumer, BOTTOM);
 }
 
 //     * = λx.b               * = {a, b}
@@ -234,37 +234,29 @@ INLINE bool fits(const Worker *worker, Port function) {
            worker->node_limit;
 }
 
-INLINE void apply(Worker *worker, Port consumer, Port function) {
-    uint32_t app = port_node(consumer);
-    uint32_t level = worker->levels[app];
-    uint32_t kind = port_kind(function);
-    if (kind == LAM && worker->levels[port_node(function)] == level) {
-        apply_lambda(worker, app, port_node(function));
-    } else if (kind == SUP && worker->levels[port_node(function)] < level) {
-        apply_superposition(worker, app, port_node(function));
-    } else if (kind == ATOM) {
-        spread(worker, consumer, function);
+// The rules between two nodes. Returns false if none of them applies.
+INLINE bool interact_nodes(Worker *worker, Port consumer, Port producer) {
+    uint32_t node = port_node(consumer);
+    uint32_t other = port_node(producer);
+    uint32_t level = worker->levels[node];
+    uint32_t other_level = worker->levels[other];
+    bool applies = port_kind(consumer) == APP;
+    if (port_kind(producer) == LAM) {
+        if (applies && other_level == level) {
+            apply_lambda(worker, node, other);
+        } else if (!applies && other_level > level) {
+            copy_lambda(worker, node, other);
+        } else {
+            return false;
+        }
+    } else if (!applies) {
+        copy_superposition(worker, node, other);
+    } else if (other_level < level) {
+        apply_superposition(worker, node, other);
     } else {
-        undefined(worker, consumer, function);
+        return false;
     }
-}
-
-//     [p, q]ₛ = @f
-//     ---------------- DUP-REF
-//     p ← @f   q ← @f
-INLINE void copy(Worker *worker, Port consumer, Port value) {
-    uint32_t dup = port_node(consumer);
-    uint32_t level = worker->levels[dup];
-    uint32_t kind = port_kind(value);
-    if (kind == SUP) {
-        copy_superposition(worker, dup, port_node(value));
-    } else if (kind == LAM && worker->levels[port_node(value)] > level) {
-        copy_lambda(worker, dup, port_node(value));
-    } else if (copies_whole(value, level)) {
-        spread(worker, consumer, value);
-    } else {
-        undefined(worker, consumer, value);
-    }
+    return true;
 }
 
 // Rewrites one redex. Returns false, with nothing changed, if a template has no room.
@@ -280,14 +272,17 @@ INLINE bool interact(Worker *worker, Port consumer, Port producer) {
         }
         worker->slots[2 * node] = SPENT;
         apply_template(worker, node, function, kind == CALL ? producer : held);
-    } else if (kind == APP) {
-        apply(worker, consumer, producer);
-    } else if (kind == DUP) {
-        copy(worker, consumer, producer);
     } else if (kind == VAR) {
         return expand(worker, port_slot(consumer), producer);
-    } else if (has_address(producer)) {
-        erase(worker, producer);
+    } else if (kind == ATOM) {
+        if (has_address(producer)) {
+            erase(worker, producer);
+        }
+    } else if (!has_address(producer) || UNLIKELY(!interact_nodes(worker, consumer, producer))) {
+        bool defined = kind == DUP ? copies_whole(producer, worker->levels[node])
+                                   : port_kind(producer) == ATOM;
+        spread(worker, consumer, defined ? producer : (Port)BOTTOM);
+        discard(worker, producer);
     }
     return true;
 }

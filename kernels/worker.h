@@ -28,6 +28,7 @@ typedef struct Worker {
     uint32_t steps;
     uint32_t step_limit;
     uint32_t flags;
+    Port resumed; // the fan whose copy has been put aside once, and must now go ahead
 
     bool shared; // a constant in each kernel, so that a worker who is alone pays for no checks
     uint32_t settled;
@@ -126,9 +127,10 @@ INLINE void join(Worker *worker, Port consumer, Port producer) {
     push_redex(worker, consumer, producer);
 }
 
+// Rules do this last, so that garbage is not buried under the work that they start.
 INLINE void discard(Worker *worker, Port producer) {
     if (has_address(producer)) {
-        join(worker, ERASER, producer);
+        push_redex(worker, ERASER, producer);
     }
 }
 

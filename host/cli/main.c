@@ -3,11 +3,14 @@
 #include "cli/interrupt.h"
 
 #include <locale.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 int main(int argc, char **argv) {
     // All text is UTF-8; this only lets carets line up under wide characters.
     (void)setlocale(LC_CTYPE, "C.UTF-8");
+    // PoCL would compile each kernel a second time for its group size, and gain nothing by it.
+    (void)setenv("POCL_WORK_GROUP_SPECIALIZATION", "0", 0);
     interrupt_install();
     Output results;
     Output errors;

@@ -49,7 +49,13 @@ static Port slot(const Board *board, Port owner, uint32_t side) {
 }
 
 static void rewrite(Board *board, Port consumer, Port producer) {
-    assert_true(interact(&board->worker, consumer, producer));
+    Worker *worker = &board->worker;
+    assert_true(interact(worker, consumer, producer));
+    // An eraser reaches a wire by way of the stack.
+    while (worker->top != worker->floor && port_kind(worker->top[-1].producer) == VAR) {
+        worker->top--;
+        join(worker, worker->top->consumer, worker->top->producer);
+    }
 }
 
 static void assert_node(const Board *board, Port port, uint32_t kind, uint32_t level) {
