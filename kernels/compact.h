@@ -124,7 +124,7 @@ INLINE void kernel_sum(Buffers buffers, Launch launch, uint32_t item) {
 }
 
 // Into the spare buffer: the slots, then the levels.
-INLINE void kernel_move(Buffers buffers, Launch launch, uint32_t item) {
+OUTLINE void kernel_move(Buffers buffers, Launch launch, uint32_t item) {
     if (item >= launch.items) {
         return;
     }

@@ -1,5 +1,6 @@
 // The kernels are written in what C11, OpenCL C 1.2 and CUDA C have in common. This is the rest.
 //
+// OUTLINE is for large functions: PoCL compiles whatever is inlined into a kernel three times.
 // SHARED_* are for words that two work-items may touch in one launch. They order nothing.
 #ifndef EAC_KERNELS_DIALECT_H
 #define EAC_KERNELS_DIALECT_H

@@ -94,7 +94,7 @@ INLINE void start_turn(Worker *worker, GLOBAL Control *control, GLOBAL Pair *pai
 
 // For narrow work. The list is the worker's stack, of launch.strip pairs, and the heap ends at
 // launch.quota. The last launch.dealt pairs, and all that comes of them, go before the others.
-INLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
+OUTLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
     if (item >= launch.items) {
         return;
     }
@@ -175,7 +175,7 @@ INLINE GLOBAL Pair *strip_of(Buffers buffers, Launch launch, uint32_t item) {
 
 // For wide work. Each work-item is dealt every n-th of the list's last pairs, owns launch.quota
 // nodes past the end of the heap, and leaves in its strip the redexes that it did not get to.
-INLINE void kernel_wide(Buffers buffers, Launch launch, uint32_t item) {
+OUTLINE void kernel_wide(Buffers buffers, Launch launch, uint32_t item) {
     if (item >= launch.items) {
         return;
     }
@@ -249,7 +249,7 @@ INLINE bool reduce_packed(Worker *worker, GLOBAL const uint32_t *words, GLOBAL M
 
 // For batches. Each work-item takes every n-th net, reduces it in a heap of launch.quota nodes that
 // is its alone, and moves what is live to the results. Control.nodes counts the results' words.
-INLINE void kernel_batch(Buffers buffers, Launch launch, uint32_t item) {
+OUTLINE void kernel_batch(Buffers buffers, Launch launch, uint32_t item) {
     if (item >= launch.items) {
         return;
     }
