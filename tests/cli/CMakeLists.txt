@@ -17,8 +17,10 @@ foreach(page ${golden_files})
 endforeach()
 
 foreach(name batch examples process)
-  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
-  set_tests_properties(cli_${name} PROPERTIES ENVIRONMENT "EAC_GPU=$<TARGET_FILE:eac-gpu>")
+  add_test(NAME cli_${name}
+           COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
+  set_property(TEST cli_${name} APPEND PROPERTY ENVIRONMENT EAC_GPU=$<TARGET_FILE:eac-gpu>
+               EAC_SANITIZE=${EAC_SANITIZE})
 endforeach()
 
 add_test(NAME exported_symbols

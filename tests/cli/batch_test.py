@@ -1,4 +1,4 @@
-"""Batches: order, a status for each term, terms that outgrow a pack, and input that comes slowly."""
+"""Batches: order, a status for each term, terms that outgrow a pack, and slow input."""
 
 import json
 import os
@@ -56,7 +56,9 @@ class Batch(unittest.TestCase):
             done = run("--batch", "-", "--json", *limits, stdin=lines(terms))
             self.assertEqual(done.returncode, 3)
             got = rows(done)
-            self.assertEqual([row["status"] for row in got], ["ok", "limit", "limit", "scope", "ok"])
+            self.assertEqual(
+                [row["status"] for row in got], ["ok", "limit", "limit", "scope", "ok"]
+            )
             self.assertIn("--max-steps", got[1]["error"]["message"])
             self.assertIn("--max-output", got[2]["error"]["message"])
             self.assertEqual([row["error"]["line"] for row in got[1:4]], [2, 3, 4])
@@ -75,6 +77,7 @@ class Batch(unittest.TestCase):
         )
         self.assertEqual(len(done.stderr.splitlines()), 1)
 
+    @unittest.skipIf(os.environ.get("EAC_SANITIZE"), "takes minutes under a sanitizer")
     def test_need_is_not_cut_short_on_a_stratified_term(self):
         row = json.loads(run("-l", "--json", "-x", negations(23)).stdout)
         self.assertEqual((row["result"], row["engine"]), (TRUE, "host"))

@@ -25,7 +25,7 @@ def run(*arguments, stdin="", **options):
 
 def start(*arguments, **options):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    # A shell's background jobs ignore Ctrl-C, and so would their children. A handler is not inherited.
+    # A shell's background jobs ignore Ctrl-C. A child would inherit that, but not a handler.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     return subprocess.Popen([PROGRAM, *map(str, arguments)], **{**pipes, **options})
 
