@@ -103,7 +103,7 @@ static bool survives_shortage(const Task *task, const Answers *right, size_t gra
 }
 
 static void fail_each_request(const Task *task) {
-    Answers right;
+    Answers right = {0};
     eac_session *session = eac_session_new();
     assert_int_equal(perform(session, task, &right), EAC_OK);
     eac_session_free(session);
