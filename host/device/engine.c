@@ -107,6 +107,7 @@ static void serve_need(Engine *engine) {
     }
     if (pair == NO_PAIR) {
         // Any choice will do that passes over none for ever.
+        // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a reading is pending only on some pair.
         pair = (uint32_t)((steps * 0x9E3779B97F4A7C15U) >> 32) % heap->control.pairs;
     }
     heap_bring_to_top(heap, pair);
