@@ -3,6 +3,7 @@
 
 #include <CL/cl_ext.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 enum {
     MOST_PLATFORMS = 32,
@@ -37,10 +38,17 @@ static bool query_flag(Job *job, const OpenCl *cl, cl_device_info which) {
     return flag;
 }
 
+// Mesa's llvmpipe silently ends a work-item's loops after 65,535 turns in all, which spoils any
+// long reduction. It is left to the tests, whose terms are short.
+static bool cuts_loops_short(Job *job, const OpenCl *cl) {
+    return strstr(opencl_query_text(job, cl, CL_DEVICE_NAME), "llvmpipe") &&
+           !secure_getenv("EAC_GPU_SHAPE");
+}
+
 static bool is_usable(Job *job, const OpenCl *cl) {
     const char *version = opencl_query_text(job, cl, CL_DEVICE_VERSION);
     return strncmp(version, "OpenCL 1.2", strlen("OpenCL 1.2")) >= 0 &&
-           query_flag(job, cl, CL_DEVICE_AVAILABLE) &&
+           !cuts_loops_short(job, cl) && query_flag(job, cl, CL_DEVICE_AVAILABLE) &&
            query_flag(job, cl, CL_DEVICE_COMPILER_AVAILABLE) &&
            query_flag(job, cl, CL_DEVICE_ENDIAN_LITTLE) ==
                (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
@@ -113,7 +121,7 @@ static void search_platforms(Job *job, Search *search) {
 
     // If nothing is found, the last platform to fail says why.
     job_failure(job, STATUS_DEVICE, NO_SPAN,
-                "no OpenCL driver has a device with OpenCL 1.2 and a compiler; see clinfo");
+                "no OpenCL driver has a usable device with OpenCL 1.2 and a compiler; see clinfo");
     for (cl_uint i = 0; i < count && i < MOST_PLATFORMS; i++) {
         cl->platform = platforms[i];
         if (!job_try(job, search_platform, search) && job->failure.exhausted) {
