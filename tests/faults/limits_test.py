@@ -52,8 +52,8 @@ class Limits(ProgramTest):
         run = self.run_program("large.eac", address_space=ADDRESS_SPACE)
         self.assert_fails(run, 3, "memory")
 
-    def test_a_huge_numeral_is_refused_by_default(self):
-        self.refused("a.eac", power_of_two(60), "--max-output")
+    def test_a_huge_numeral_is_refused_with_nothing_written(self):
+        self.refused("a.eac", power_of_two(60), "--max-output", "--max-output", "16M")
 
     def test_output(self):
         for options in [], ["-l"], ["--boxes"]:
