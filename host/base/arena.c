@@ -3,6 +3,7 @@
 #include "base/job.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 struct Block {
     Block *newer;
@@ -40,6 +41,15 @@ static void check_budget(Job *job, size_t more) {
     }
 }
 
+// Only advice: the first touch of small pages would cost more than what is done with them.
+static void ask_for_huge_pages(Block *block) {
+    enum { HUGE_PAGES_FROM = 4 << 20, PAGE = 4096 };
+    if (block->size >= HUGE_PAGES_FROM) {
+        size_t before = (uintptr_t)block % PAGE;
+        (void)madvise((char *)block - before, before + sizeof *block + block->size, MADV_HUGEPAGE);
+    }
+}
+
 static Block *new_block(Job *job, size_t size, bool zeroed) {
     check_budget(job, size);
     Block *block = zeroed ? calloc(1, sizeof *block + size) : malloc(sizeof *block + size);
@@ -47,6 +57,7 @@ static Block *new_block(Job *job, size_t size, bool zeroed) {
         job_exhausted(job, RESOURCE_MEMORY);
     }
     *block = (Block){.size = size};
+    ask_for_huge_pages(block);
     link_block(job, block);
     return block;
 }
@@ -97,6 +108,7 @@ void *job_resize(Job *job, void *memory, size_t old_size, size_t new_size) {
         job_exhausted(job, RESOURCE_MEMORY);
     }
     moved->size = new_size;
+    ask_for_huge_pages(moved);
     link_block(job, moved);
     return moved + 1;
 }

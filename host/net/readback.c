@@ -2,9 +2,10 @@
 // came by, and the next SUP of that level is left by the same side. A shared lambda may be open
 // more than once; a variable belongs to the one that was entered with the same shallower choices.
 //
-// A template is read as a net of its own the first time, and copied from the form after that.
+// A template is read as a net of its own the first time, and repeated after that.
 #include "net/readback.h"
 
+#include "net/detours.h"
 #include "net/paths.h"
 
 // The heap, or one template. For each node, `notes` has its kind in the low bits, and above them:
@@ -14,14 +15,14 @@
 typedef struct Graph {
     NetView view;
     Port *notes;
-    size_t form_start;
-    size_t form_end;
+    Stretch text;
 } Graph;
 
 typedef struct OpenLambda {
     Port *note;
     Port shadowed;
     uint32_t saved_count;
+    uint64_t scope;
     size_t saved_at; // its choices, in Reader.saved
 } OpenLambda;
 
@@ -35,11 +36,12 @@ typedef struct Task {
 
 typedef struct Reader {
     Job *job;
-    Form *form;
+    Tape tape;
     Graph heap;
     VECTOR(Graph *) templates;
     Table template_places;
     Paths paths;
+    Detours detours;
     VECTOR(Task) tasks;
     VECTOR(OpenLambda) lambdas;
     VECTOR(Choices) saved;
@@ -83,10 +85,9 @@ static inline void postpone(Reader *reader, Graph *graph, Port port) {
     reader->paths.recording = true;
 }
 
-// Returns the template's graph if it has to be read, and NULL if it has been copied.
+// Returns the template's graph if it has to be read, and NULL if it has been repeated.
 static Graph *enter_template(Reader *reader, Port ref) {
     Job *job = reader->job;
-    Form *form = reader->form;
     const Template *function = &reader->heap.view.templates[ref_template(ref)];
     Name key = {(const char *)&function->code, sizeof function->code};
     uint32_t *place = table_place(job, &reader->template_places, key);
@@ -94,17 +95,11 @@ static Graph *enter_template(Reader *reader, Port ref) {
         *place = (uint32_t)reader->templates.count;
         Graph *graph = template_graph(job, &reader->heap.view, function);
         VECTOR_PUSH(job, reader->templates, graph);
-        graph->form_start = form->count;
+        graph->text.start = tape_place(&reader->tape);
         postpone(reader, graph, SPENT);
         return graph;
     }
-    const Graph *graph = reader->templates.items[*place];
-    size_t length = graph->form_end - graph->form_start;
-    if (form->count + length > form->capacity) {
-        form_grow(job, form, length);
-    }
-    memcpy(form->items + form->count, form->items + graph->form_start, length * sizeof(FormToken));
-    form->count += length;
+    tape_repeat(job, &reader->tape, reader->templates.items[*place]->text);
     return NULL;
 }
 
@@ -121,12 +116,14 @@ static inline void open_lambda(Reader *reader, Graph *graph, uint32_t node) {
     Job *job = reader->job;
     uint32_t count = levels_with_choices(&reader->paths, graph->view.levels[node]);
     Port *note = &graph->notes[node];
-    VECTOR_PUSH(job, reader->lambdas, (OpenLambda){note, *note, count, reader->saved.count});
+    VECTOR_PUSH(
+        job, reader->lambdas,
+        (OpenLambda){note, *note, count, tape_place(&reader->tape) + 1, reader->saved.count});
     for (uint32_t level = 0; level < count; level++) {
         VECTOR_PUSH(job, reader->saved, reader->paths.stacks.items[level]);
     }
     *note = (uint32_t)reader->lambdas.count << KIND_BITS | LAM;
-    form_add(job, reader->form, TERM_LAM);
+    tape_add(job, &reader->tape, TERM_LAM);
 }
 
 static inline void close_lambdas(Reader *reader, uint32_t depth) {
@@ -146,10 +143,13 @@ static bool was_entered_this_way(const Reader *reader, const OpenLambda *lambda,
 
 static inline void add_variable(Reader *reader, Port note, uint32_t level) {
     const OpenLambda *lambda = &reader->lambdas.items[port_slot(note) - 1];
+    if (lambda->shadowed != LAM) {
+        detours_spoil(&reader->detours);
+    }
     while (lambda->shadowed != LAM && !was_entered_this_way(reader, lambda, level)) {
         lambda = &reader->lambdas.items[port_slot(lambda->shadowed) - 1];
     }
-    form_add(reader->job, reader->form,
+    tape_add(reader->job, &reader->tape,
              form_variable((uint32_t)(&VECTOR_LAST(reader->lambdas) - lambda)));
 }
 
@@ -175,15 +175,54 @@ static void stop_at(Reader *reader, Port wire, Port note) {
     }
 }
 
-static inline void count_move(Reader *reader) {
-    enum { MOVES_BETWEEN_POLLS = 1 << 20 };
-    if (++reader->reading.cost % MOVES_BETWEEN_POLLS == 0) {
-        job_poll(reader->job);
+// Short readings do without detours.
+static void tend_long_reading(Reader *reader) {
+    job_poll(reader->job);
+    if (!reader->detours.known) {
+        reader->detours.known = JOB_ARRAY(reader->job, Detour, KNOWN_DETOURS);
     }
 }
 
-// Climbs from a wire, through applications and fans, to the variable at the head.
-static inline void read_spine(Reader *reader, Graph *graph, uint32_t wire) {
+static inline void count_move(Reader *reader) {
+    enum { MOVES_BETWEEN_POLLS = 1 << 12 };
+    if (++reader->reading.cost % MOVES_BETWEEN_POLLS == 0) {
+        tend_long_reading(reader);
+    }
+}
+
+static inline Surroundings surroundings(const Reader *reader) {
+    return (Surroundings){reader->tasks.count,
+                          reader->lambdas.count ? VECTOR_LAST(reader->lambdas).scope : 0};
+}
+
+// Returns the value that the walk comes out at if the way there is known, or else SPENT.
+static inline Port enter_fan(Reader *reader, Graph *graph, uint32_t wire, bool folded) {
+    uint32_t level = graph->view.levels[wire / 2];
+    if (reader->detours.known && !folded) {
+        const Detour *known = detours_enter(reader->job, &reader->detours, &graph->notes[wire / 2],
+                                            level, surroundings(reader), tape_place(&reader->tape));
+        if (known) {
+            tape_repeat(reader->job, &reader->tape, known->text);
+            return graph->view.slots[port_slot(known->exit) + wire % 2];
+        }
+    }
+    paths_push(reader->job, &reader->paths, level, wire % 2);
+    return SPENT;
+}
+
+static inline Port leave_fan(Reader *reader, const Graph *graph, Port sup) {
+    uint32_t level = graph->view.levels[port_node(sup)];
+    uint32_t side = 0;
+    if (!paths_pop(reader->job, &reader->paths, level, &side)) {
+        fail_stuck(reader->job);
+    }
+    detours_leave(&reader->detours, sup, level, surroundings(reader), tape_place(&reader->tape));
+    return graph->view.slots[port_slot(sup) + side];
+}
+
+// Climbs from a wire, through applications and fans, to the variable at the head. Returns SPENT, or
+// the value to go on with after a known detour.
+static inline Port read_spine(Reader *reader, Graph *graph, uint32_t wire) {
     Port *last_application = NULL;
     uint32_t shallowest_fan = 0;
     bool folded = false;
@@ -192,28 +231,31 @@ static inline void read_spine(Reader *reader, Graph *graph, uint32_t wire) {
         Port note = graph->notes[node];
         uint32_t level = graph->view.levels[node];
         if (port_kind(note) == APP) {
-            form_add(reader->job, reader->form, TERM_APP);
+            tape_add(reader->job, &reader->tape, TERM_APP);
             postpone(reader, graph, graph->view.slots[wire - 1]);
             last_application = &graph->notes[node];
             shallowest_fan = UNBOXED_LEVEL;
         } else if (port_kind(note) == DUP) {
-            paths_push(reader->job, &reader->paths, level, wire % 2);
+            Port after_detour = enter_fan(reader, graph, wire, folded);
+            if (after_detour != SPENT) {
+                return after_detour;
+            }
             shallowest_fan = level < shallowest_fan ? level : shallowest_fan;
         } else if (port_kind(note) == CALL) {
             folded = true;
         } else if (port_kind(note) != LAM || note == LAM) {
             stop_at(reader, wire_port(wire), note);
-            return;
+            return SPENT;
         } else if (folded) {
             reader->reading.state = READING_FOLDED;
-            return;
+            return SPENT;
         } else {
             // Fans no shallower than the lambda cannot tell its copies apart: skip them next time.
             if (last_application && shallowest_fan >= level) {
                 *last_application = wire << KIND_BITS | APP;
             }
             add_variable(reader, note, level);
-            return;
+            return SPENT;
         }
         wire = port_slot(note);
     }
@@ -223,20 +265,17 @@ static inline void read_value(Reader *reader, Graph *graph, Port port) {
     for (; graph; count_move(reader)) {
         port = view_resolve(&graph->view, port);
         uint32_t node = port_node(port);
-        uint32_t side = 0;
         if (port_kind(port) == VAR) {
-            read_spine(reader, graph, port_slot(port));
-            return;
-        }
-        if (port_kind(port) == LAM) {
+            port = read_spine(reader, graph, port_slot(port));
+            graph = port == SPENT ? NULL : graph;
+        } else if (port_kind(port) == LAM) {
             open_lambda(reader, graph, node);
             port = graph->view.slots[port_slot(port) + 1];
         } else if (port_kind(port) == REF) {
             graph = enter_template(reader, port);
             port = graph ? graph->view.root : SPENT;
-        } else if (port_kind(port) == SUP &&
-                   paths_pop(reader->job, &reader->paths, graph->view.levels[node], &side)) {
-            port = graph->view.slots[port_slot(port) + side];
+        } else if (port_kind(port) == SUP) {
+            port = leave_fan(reader, graph, port);
         } else {
             fail_stuck(reader->job);
         }
@@ -244,17 +283,17 @@ static inline void read_value(Reader *reader, Graph *graph, Port port) {
 }
 
 static Reading read_form(Job *job, const NetView *view, void *result) {
-    Reader reader = {.job = job, .form = result, .heap = {.view = *view}};
-    *reader.form = (Form){0};
+    Reader reader = {.job = job, .heap = {.view = *view}};
     take_notes(job, &reader.heap);
     postpone(&reader, &reader.heap, view->root);
     while (reader.tasks.count && reader.reading.state == READING_DONE) {
         Task task = VECTOR_POP(reader.tasks);
         paths_rewind(&reader.paths, task.trail_length);
         reader.paths.recording = reader.tasks.count > 0;
+        detours_rewind(&reader.detours, reader.tasks.count);
         close_lambdas(&reader, task.depth);
         if (task.port == SPENT) {
-            task.graph->form_end = reader.form->count;
+            task.graph->text.end = tape_place(&reader.tape);
         } else {
             read_value(&reader, task.graph, task.port);
         }
@@ -263,6 +302,8 @@ static Reading read_form(Job *job, const NetView *view, void *result) {
     VECTOR_RELEASE(job, reader.tasks);
     VECTOR_RELEASE(job, reader.lambdas);
     VECTOR_RELEASE(job, reader.paths.trail);
+    *(Form *)result =
+        reader.reading.state == READING_DONE ? tape_finish(job, &reader.tape) : (Form){0};
     return reader.reading;
 }
 

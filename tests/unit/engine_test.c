@@ -2,6 +2,7 @@
 #include "device/device.h"
 #include "support/program.h"
 #include "support/testing.h"
+#include "term/need.h"
 
 #define TRUE_TEXT "[a] [b] a"
 #define FALSE_TEXT "[a] [b] b"
@@ -100,8 +101,9 @@ JOB_TEST(memory_limit_is_reported) {
     assert_non_null(strstr(outcome(job, &trial), "--max-memory"));
 }
 
-JOB_TEST(output_limit_is_reported) {
-    Trial trial = {source(job, 1, 60, "many"), .limits.output = MEGABYTE};
+JOB_TEST(a_huge_result_is_refused_before_it_takes_memory) {
+    Trial trial = {source(job, 1, 60, "many"),
+                   .limits = {.output = 1U << 30, .memory = (uint64_t)8 * MEGABYTE}};
     assert_non_null(strstr(outcome(job, &trial), "--max-output"));
 }
 
@@ -126,6 +128,25 @@ JOB_TEST(boxes_nest_thousands_deep) {
     text_format(job, &main, "|(x%d (x%d false))", MAX_LEVEL - 2, MAX_LEVEL - 2);
     Trial trial = {.text = source(job, 1, 1, text_string(job, &main))};
     assert_string_equal(outcome(job, &trial), FALSE_TEXT);
+}
+
+// The results are long enough for readback to repeat what it has read, where that is sound.
+JOB_TEST(long_shared_results_agree_with_need) {
+    const char *steps[] = {"F",
+                           "[x] (F x [y] y)",
+                           "[x] (F [y] (y x))",
+                           "[x] [y] (F y x)",
+                           "[x] (F (F [y] [z] (z y)) (F x))",
+                           "[x] [y] (x (F y))"};
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        Text main = {0};
+        text_format(job, &main, "[f] [F = f] [A = (few |%s)] [B = (many |A)] |[u] (F (A F) (B u))",
+                    steps[i]);
+        Trial trial = {.text = source(job, 5, 7, text_string(job, &main))};
+        Form answer = {0};
+        need_normalize(job, program_load(job, trial.text)->main, &answer);
+        assert_true(strcmp(outcome(job, &trial), canonical_text(job, &answer)) == 0);
+    }
 }
 
 static Workspace *offer_wider(Job *job, void *context) {
@@ -164,8 +185,9 @@ int main(void) {
         cmocka_unit_test(a_costly_branch_does_not_starve_its_condition),
         cmocka_unit_test(step_limit_is_reported),
         cmocka_unit_test(memory_limit_is_reported),
-        cmocka_unit_test(output_limit_is_reported),
+        cmocka_unit_test(a_huge_result_is_refused_before_it_takes_memory),
         cmocka_unit_test(paths_of_more_than_a_word_are_read_back),
+        cmocka_unit_test(long_shared_results_agree_with_need),
         cmocka_unit_test(boxes_nest_thousands_deep),
         cmocka_unit_test(a_wide_net_moves_to_the_device_on_offer),
     };
