@@ -188,11 +188,7 @@ void report_count(Report *report, const eac_result *result) {
     stats->readback_seconds += more->readback_seconds;
 }
 
-void report_result(Report *report, const eac_result *result) {
-    const Options *options = report->options;
-    bool failed = result->status != EAC_OK;
-    bool in_json = options->json && result->status != EAC_USAGE;
-    report_count(report, result);
+void report_host_note(Report *report, const eac_result *result) {
     if (result->host_reason && !report->noted_host) {
         // One line: the place is in the heading, and nothing is wrong there.
         const eac_diagnostic *note = result->host_reason;
@@ -200,6 +196,14 @@ void report_result(Report *report, const eac_result *result) {
         output_flush(report->results);
         report_diagnostics(report, &(eac_diagnostic){.heading = note->heading, .file = note->file});
     }
+}
+
+void report_result(Report *report, const eac_result *result) {
+    const Options *options = report->options;
+    bool failed = result->status != EAC_OK;
+    bool in_json = options->json && result->status != EAC_USAGE;
+    report_count(report, result);
+    report_host_note(report, result);
     if (in_json) {
         print_json(report->results, result);
     } else if (!failed || options_expect_many(options)) {

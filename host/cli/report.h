@@ -32,6 +32,9 @@ void report_raise(Report *report, int exit_code);
 // Adds a result to the totals and the exit code. The functions below do this themselves.
 void report_count(Report *report, const eac_result *result);
 
+// Says, once, that the host took over. report_result does this itself.
+void report_host_note(Report *report, const eac_result *result);
+
 // Writes the result's line, and any diagnostics. Leaves `results` unflushed.
 void report_result(Report *report, const eac_result *result);
 // The verdict on an elsa file; `named` puts it under the file's name.

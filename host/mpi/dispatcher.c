@@ -119,7 +119,7 @@ static bool collect(Job *job, Dispatcher *dispatcher) {
     for (size_t i = 0; i < PART_TEXTS; i++) {
         Text *text = &dispatcher->scratch;
         channel_receive_text(job, rank, TO_ROOT, text);
-        if (text->count && (i != NOTE_TEXT || !slot->texts[i].count)) {
+        if (text->count) {
             // Only a large allocation can be given back before the job ends.
             VECTOR_RESERVE(job, slot->texts[i], JOB_LARGE_SIZE);
             text_append(job, &slot->texts[i], text->items, text->count);
@@ -146,11 +146,10 @@ static void print_text(Output *output, const Text *text) {
 }
 
 // Returns whether the batch can go on.
-static bool print_slot(Job *job, Report *report, Slot *slot) {
+static bool print_slot(Report *report, const Slot *slot) {
     if (slot->texts[NOTE_TEXT].count && !report->noted_host) {
         report->noted_host = true;
-        report_diagnostics(report,
-                           &(eac_diagnostic){.heading = text_string(job, &slot->texts[NOTE_TEXT])});
+        print_text(report->errors, &slot->texts[NOTE_TEXT]);
     }
     print_text(report->results, &slot->texts[RESULTS_TEXT]);
     print_text(report->errors, &slot->texts[ERRORS_TEXT]);
@@ -162,7 +161,7 @@ static bool print_slot(Job *job, Report *report, Slot *slot) {
 static void print_ready(Job *job, Dispatcher *dispatcher) {
     for (; dispatcher->printed < dispatcher->handed_out; dispatcher->printed++) {
         Slot *slot = slot_of(dispatcher, dispatcher->printed);
-        if (!dispatcher->stopped && !print_slot(job, dispatcher->report, slot)) {
+        if (!dispatcher->stopped && !print_slot(dispatcher->report, slot)) {
             dispatcher->stopped = dispatcher->splitter.ended = true;
         }
         for (size_t i = 0; i < PART_TEXTS; i++) {

@@ -10,7 +10,8 @@ typedef struct Worker {
     eac_session *session;
     const char *batch_name;
     Report report;
-    Output outputs[2]; // into the first two texts
+    Report notes;               // a report of its own for the one note
+    Output outputs[PART_TEXTS]; // each into its text
     Text texts[PART_TEXTS];
     uint64_t terms;
     Text block;
@@ -36,13 +37,10 @@ static void append(Job *job, void *context) {
 }
 
 // This is called from within the library, which no failure may jump across.
-static void keep(Worker *worker, size_t which, const char *bytes, size_t length) {
-    protocol_run(&worker->job, append, &(Addition){&worker->texts[which], bytes, length});
-}
-
 static void capture(Output *output, const char *bytes, size_t length) {
     Worker *worker = output->context;
-    keep(worker, (size_t)(output - worker->outputs), bytes, length);
+    Text *text = &worker->texts[output - worker->outputs];
+    protocol_run(&worker->job, append, &(Addition){text, bytes, length});
 }
 
 static void send_part(Worker *worker, bool last, bool fatal) {
@@ -62,10 +60,7 @@ static void send_part(Worker *worker, bool last, bool fatal) {
 
 static bool on_result(void *user, const eac_result *result) {
     Worker *worker = user;
-    if (result->host_reason && !worker->texts[NOTE_TEXT].count) {
-        const char *note = result->host_reason->heading;
-        keep(worker, NOTE_TEXT, note, strlen(note));
-    }
+    report_host_note(&worker->notes, result);
     report_result(&worker->report, result);
     worker->terms++;
     if (!result->more || worker->texts[RESULTS_TEXT].count >= PART_SIZE) {
@@ -109,6 +104,9 @@ void worker_serve(eac_session *session, const Options *options, const char *batc
                              .results = &worker.outputs[RESULTS_TEXT],
                              .errors = &worker.outputs[ERRORS_TEXT],
                              .noted_host = true};
+    worker.notes = (Report){.options = options,
+                            .results = &worker.outputs[RESULTS_TEXT],
+                            .errors = &worker.outputs[NOTE_TEXT]};
     for (size_t i = 0; i < COUNT_OF(worker.outputs); i++) {
         worker.outputs[i].emit = capture;
         worker.outputs[i].context = &worker;
