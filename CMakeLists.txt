@@ -36,6 +36,19 @@ target_include_directories(eac_core PUBLIC host ${PROJECT_SOURCE_DIR})
 target_compile_definitions(eac_core PUBLIC _GNU_SOURCE)
 target_link_libraries(eac_core PUBLIC Threads::Threads)
 
+# The cpu back end chooses between two builds of the kernels at run time. Vectors do not pay in the
+# rules' short loops, so those are left to -O2.
+set_source_files_properties(host/device/cpu_kernels.c PROPERTIES COMPILE_OPTIONS
+                            "$<$<CONFIG:Release>:-O2>;-fno-tree-slp-vectorize")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_library(eac_avx2 OBJECT host/device/cpu_kernels.c)
+  target_include_directories(eac_avx2 PRIVATE host ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(eac_avx2 PRIVATE CPU_KERNELS=cpu_kernels_avx2)
+  target_compile_options(eac_avx2 PRIVATE -mavx2 -mbmi -mbmi2 -mpopcnt)
+  target_sources(eac_core PRIVATE $<TARGET_OBJECTS:eac_avx2>)
+  target_compile_definitions(eac_core PRIVATE EAC_AVX2)
+endif()
+
 include(cmake/Backends.cmake)
 include(cmake/Programs.cmake)
 include(cmake/Mpi.cmake)

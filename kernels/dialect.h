@@ -9,9 +9,11 @@
 
 typedef ushort uint16_t;
 typedef uint uint32_t;
+typedef ulong uint64_t;
 #define GLOBAL __global
 #define INLINE static inline __attribute__((always_inline))
 #define OUTLINE static __attribute__((noinline))
+#define SHARED_LOAD_IS_PLAIN false
 #define SHARED_LOAD(word) atomic_or(word, 0U)
 #define SHARED_STORE(word, value) ((void)atomic_xchg(word, value))
 #define SHARED_EXCHANGE(word, value) atomic_xchg(word, value)
@@ -25,6 +27,7 @@ typedef uint uint32_t;
 #define GLOBAL
 #define INLINE static __device__ __forceinline__
 #define OUTLINE static __device__ __forceinline__
+#define SHARED_LOAD_IS_PLAIN false
 #define SHARED_LOAD(word) atomicOr(word, 0U)
 #define SHARED_STORE(word, value) ((void)atomicExch(word, value))
 #define SHARED_EXCHANGE(word, value) atomicExch(word, value)
@@ -44,6 +47,8 @@ typedef uint uint32_t;
 #ifndef BEFORE_SHARED_ACCESS
 #define BEFORE_SHARED_ACCESS() ((void)0)
 #endif
+// A shared load or store costs no more than any other, and less than asking whether it is needed.
+#define SHARED_LOAD_IS_PLAIN true
 #define SHARED_LOAD(word) (BEFORE_SHARED_ACCESS(), __atomic_load_n(word, __ATOMIC_RELAXED))
 #define SHARED_STORE(word, value)                                                                  \
     (BEFORE_SHARED_ACCESS(), __atomic_store_n(word, value, __ATOMIC_RELAXED))
@@ -54,6 +59,13 @@ typedef uint uint32_t;
 #define COUNT_BITS(word) ((uint32_t)__builtin_popcount(word))
 #define LOWEST_BIT(word) ((uint32_t)__builtin_ctz(word))
 
+#endif
+
+// For a loop that is usually short, where unrolling or vectors would only add to its start.
+#if defined(__clang__)
+#define NOT_UNROLLED _Pragma("clang loop unroll(disable) vectorize(disable)")
+#else
+#define NOT_UNROLLED
 #endif
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)

@@ -33,6 +33,7 @@ INLINE Worker new_worker(Buffers buffers, Launch launch, GLOBAL Pair *strip, uin
     worker.shared = false;
     worker.settled = 0;
     worker.first_own = 0;
+    worker.own_count = launch.quota;
     return worker;
 }
 

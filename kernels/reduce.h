@@ -11,8 +11,8 @@ INLINE bool is_within_reach(const Worker *worker, Port port) {
 // A function that is about to be copied node by node may be closed. It is put aside until all else
 // is done, when it is normal and can be lifted (lift.h).
 INLINE bool may_be_lifted(const Worker *worker, Port consumer, Port producer) {
-    return !worker->shared && (worker->flags & MAY_LIFT) && port_kind(consumer) == DUP &&
-           port_kind(producer) == LAM && consumer != worker->resumed;
+    return !worker->shared && port_kind(producer) == LAM && port_kind(consumer) == DUP &&
+           (worker->flags & MAY_LIFT) && consumer != worker->resumed;
 }
 
 // Runs until the worker is out of redexes, steps or room.

@@ -31,10 +31,16 @@ typedef struct Template {
 
 // Moves a port `nodes` places along the heap and `levels` boxes deeper.
 INLINE Port relocate(Port port, uint32_t nodes, uint32_t levels) {
-    // Masks rather than branches, so that a node's two slots can go through one vector operation.
-    uint32_t if_address = 0U - (uint32_t)((int)port_kind(port) >= VAR);
-    uint32_t if_ref = 0U - (uint32_t)(port_kind(port) == REF);
-    return port + (node_port(0, nodes) & if_address) + (levels << REF_LEVEL_SHIFT & if_ref);
+    uint32_t deeper = port_kind(port) == REF ? levels << REF_LEVEL_SHIFT : 0;
+    return port + (has_address(port) ? node_port(0, nodes) : deeper);
+}
+
+// The same for both slots of a node at once, with no branch: most of the time goes here.
+INLINE uint64_t relocate_both(uint64_t ports, uint32_t nodes, uint32_t levels) {
+    const uint64_t low_bits = (uint64_t)1 << 32 | 1;
+    uint64_t addresses = (ports >> 1 | ports >> 2) & low_bits;
+    uint64_t refs = ports & ~addresses & low_bits;
+    return ports + addresses * node_port(0, nodes) + refs * (levels << REF_LEVEL_SHIFT);
 }
 
 INLINE Port template_slot(GLOBAL const uint32_t *words, uint32_t slot) {

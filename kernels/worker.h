@@ -33,11 +33,12 @@ typedef struct Worker {
     bool shared; // a constant in each kernel, so that a worker who is alone pays for no checks
     uint32_t settled;
     uint32_t first_own;
+    uint32_t own_count;
 } Worker;
 
 INLINE bool may_touch(const Worker *worker, uint32_t node) {
-    return !worker->shared || node < worker->settled ||
-           node - worker->first_own < worker->node_limit - worker->first_own;
+    return !worker->shared || LIKELY(node - worker->first_own < worker->own_count) ||
+           node < worker->settled;
 }
 
 INLINE bool is_contested(const Worker *worker, uint32_t wire) {
@@ -77,12 +78,17 @@ INLINE Port take(Worker *worker, uint32_t slot) {
     return port;
 }
 
+INLINE bool uses_shared_access(const Worker *worker, uint32_t wire) {
+    return SHARED_LOAD_IS_PLAIN ? worker->shared : is_contested(worker, wire);
+}
+
 INLINE Port wire_peek(const Worker *worker, uint32_t wire) {
-    return is_contested(worker, wire) ? SHARED_LOAD(&worker->slots[wire]) : worker->slots[wire];
+    return uses_shared_access(worker, wire) ? SHARED_LOAD(&worker->slots[wire])
+                                            : worker->slots[wire];
 }
 
 INLINE void wire_spend(Worker *worker, uint32_t wire) {
-    if (is_contested(worker, wire)) {
+    if (uses_shared_access(worker, wire)) {
         SHARED_STORE(&worker->slots[wire], (Port)SPENT);
     } else {
         worker->slots[wire] = SPENT;
@@ -91,15 +97,18 @@ INLINE void wire_spend(Worker *worker, uint32_t wire) {
 
 // Brings one end to a wire. Returns the other end, or OPEN if that has not come yet.
 INLINE Port wire_meet(Worker *worker, uint32_t wire, Port port) {
-    if (is_contested(worker, wire)) {
-        Port other = SHARED_EXCHANGE(&worker->slots[wire], port);
-        if (other != OPEN) {
-            SHARED_STORE(&worker->slots[wire], (Port)SPENT);
+    Port other =
+        SHARED_LOAD_IS_PLAIN || !is_contested(worker, wire) ? wire_peek(worker, wire) : (Port)OPEN;
+    if (other == OPEN) {
+        if (!is_contested(worker, wire)) {
+            worker->slots[wire] = port;
+            return OPEN;
         }
-        return other;
+        other = SHARED_EXCHANGE(&worker->slots[wire], port);
     }
-    Port other = worker->slots[wire];
-    worker->slots[wire] = other == OPEN ? port : (Port)SPENT;
+    if (other != OPEN) {
+        wire_spend(worker, wire);
+    }
     return other;
 }
 
@@ -145,11 +154,18 @@ INLINE void send_down(Worker *worker, uint32_t wire, Port producer) {
 INLINE uint32_t write_nodes(Worker *worker, GLOBAL const uint32_t *words, uint32_t nodes,
                             uint32_t skipped, uint32_t level) {
     uint32_t shift = worker->next_node - skipped;
-    GLOBAL const uint32_t *end = words + nodes * NODE_WORDS;
-    for (words += skipped * NODE_WORDS; words < end; words += NODE_WORDS) {
-        new_node(worker, words[2] + level, relocate(words[0], shift, level),
-                 relocate(words[1], shift, level));
+    GLOBAL Port *slots = worker->slots + 2 * (size_t)worker->next_node;
+    GLOBAL Level *levels = worker->levels + worker->next_node;
+    size_t count = nodes - skipped;
+    words += skipped * NODE_WORDS;
+    NOT_UNROLLED
+    for (size_t i = 0; i < count; i++, words += NODE_WORDS) {
+        uint64_t ports = relocate_both((uint64_t)words[1] << 32 | words[0], shift, level);
+        slots[2 * i] = (Port)ports;
+        slots[2 * i + 1] = (Port)(ports >> 32);
+        levels[i] = (Level)(words[2] + level);
     }
+    worker->next_node += (uint32_t)count;
     return shift;
 }
 

@@ -236,6 +236,7 @@ void devices_run(Job *job, const Call *call, Run *run, const char **label) {
     run->after_phase = after_phase;
     run->wider_device = station_is_host(visit.station) ? wider_device : NULL;
     run->seconds_before_moving = devices_would_search(devices) ? driver_seconds : 0;
+    run->measure_width = call->options.flags & EAC_TIMED;
     run->context = &visit;
     bool done = job_try(job, run_engine, &visit);
     run->context = NULL;

@@ -1,36 +1,33 @@
 // The cpu back end: the kernels compiled as C, and run on threads. Buffers are mapped, so they
 // start as zero, cost nothing until they are touched, and grow without a copy.
 #include "device/backend.h"
+#include "device/cpu_kernels.h"
 #include "device/pool.h"
-#include "kernels/kernels.h"
 
 #include <sys/mman.h>
 #include <unistd.h>
 
 typedef struct Call {
-    enum Kernel kernel;
+    CpuKernel *kernel;
     Buffers buffers;
     Launch launch;
 } Call;
 
-typedef void Items(const Call *call, uint32_t first, uint32_t end);
-
-#define DEFINE_ITEMS(name)                                                                         \
-    static void name##_items(const Call *call, uint32_t first, uint32_t end) {                     \
-        for (uint32_t item = first; item < end; item++) {                                          \
-            kernel_##name(call->buffers, call->launch, item);                                      \
-        }                                                                                          \
+static CpuKernel *best_build(enum Kernel kernel) {
+#ifdef EAC_AVX2
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+        __builtin_cpu_supports("bmi2")) {
+        return cpu_kernels_avx2[kernel];
     }
-EACH_KERNEL(DEFINE_ITEMS)
-
-#define NAME_ITEMS(name) name##_items,
-static Items *const kernel_items[KERNEL_COUNT] = {EACH_KERNEL(NAME_ITEMS)};
+#endif
+    return cpu_kernels[kernel];
+}
 
 static void run_part(void *context, uint32_t part, uint32_t parts) {
     const Call *call = context;
     uint64_t items = call->launch.items;
-    kernel_items[call->kernel](call, (uint32_t)(items * part / parts),
-                               (uint32_t)(items * (part + 1) / parts));
+    call->kernel(&call->buffers, &call->launch, (uint32_t)(items * part / parts),
+                 (uint32_t)(items * (part + 1) / parts));
 }
 
 static void cpu_list(Job *job, DeviceList *devices) {
@@ -101,7 +98,7 @@ static void cpu_read(Job *job, Device *device, const Buffer *buffer, size_t offs
 static void cpu_launch(Job *job, Device *device, enum Kernel kernel,
                        const Buffer buffers[BUFFER_COUNT], const Launch *launch) {
     (void)job;
-    Call call = {kernel, buffers_in_host_memory(buffers), *launch};
+    Call call = {best_build(kernel), buffers_in_host_memory(buffers), *launch};
     bool parallel = launch->items > 1 && device->info.compute_units > 1;
     if (parallel && !device->state) {
         device->state = pool_start(device->info.compute_units);

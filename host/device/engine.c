@@ -119,11 +119,15 @@ static void serve_need(Engine *engine) {
     }
 }
 
-static bool is_worth_moving(const Engine *engine) {
+static bool may_move(const Engine *engine) {
     const Run *run = engine->run;
-    return run->wider_device && !engine->asked_to_move && run->stats.peak_redexes >= WIDE_REDEXES &&
-           run->stats.redexes >= STILL_WIDE &&
+    return run->wider_device && !engine->asked_to_move &&
            run->stats.reduce_seconds >= run->seconds_before_moving;
+}
+
+static bool is_worth_moving(const Engine *engine) {
+    const RunStats *stats = &engine->run->stats;
+    return may_move(engine) && stats->peak_redexes >= WIDE_REDEXES && stats->redexes >= STILL_WIDE;
 }
 
 static void move(Job *scratch, void *context) {
@@ -151,6 +155,7 @@ static void advance(Job *job, void *context) {
     if (job->steps >= limit) {
         job_exhausted(job, RESOURCE_STEPS);
     }
+    engine->pace.may_survey = run->measure_width || may_move(engine);
     stats->wide_phases += engine->pace.gait != GAIT_SOLO;
     double start = clock_seconds();
     uint32_t steps = pace_advance(&engine->pace, &engine->heap, limit - job->steps);

@@ -34,6 +34,8 @@ typedef struct Run {
     Workspace *(*wider_device)(Job *job, void *context);
     void *context;
     double seconds_before_moving;
+    // Spend a little to make peak_redexes show how wide the net could be on a GPU.
+    bool measure_width;
     // For tests: go wide from the first redex, and compact after every phase, however small the
     // net.
     bool force_wide;

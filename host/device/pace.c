@@ -81,12 +81,16 @@ static Gait gait_for_cores(const Device *device) {
     return device->info.compute_units > 1 ? GAIT_CORES : GAIT_SOLO;
 }
 
+static bool survey_is_due(const Pace *pace) {
+    return pace->may_survey && pace->steps >= pace->next_survey;
+}
+
 static void try_going_wide(Pace *pace, const Device *device) {
     pace->patience = PATIENCE;
     pace->core_nodes = LEAST_CORE_NODES;
     if (device->gpu_shape) {
         pace->gait = GAIT_SWARM;
-    } else if (pace->steps >= pace->next_survey) {
+    } else if (survey_is_due(pace)) {
         pace->gait = GAIT_SURVEY;
     } else {
         pace->gait = gait_for_cores(device);
@@ -140,7 +144,7 @@ static void judge_cores(Pace *pace, const Heap *heap, PhaseReport report) {
     if (pace->core_nodes == most) {
         pace->solo_steps = lesser(pace->solo_steps, 4 * most);
     }
-    if (pace->gait == GAIT_CORES && pace->steps >= pace->next_survey) {
+    if (pace->gait == GAIT_CORES && survey_is_due(pace)) {
         try_going_wide(pace, device);
     }
 }
@@ -162,14 +166,12 @@ static uint32_t go_wide(Pace *pace, Heap *heap, uint64_t most_steps) {
         judge_cores(pace, heap, report);
     } else if (gait == GAIT_SWARM) {
         judge(pace, widening || pairs >= SWARM_WORTHWHILE);
-    } else if (pairs >= WIDE_REDEXES) {
-        pace->next_survey = UINT64_MAX;
-        pace->gait = gait_for_cores(heap->workspace->device);
     } else {
         judge(pace, widening);
     }
-    if (gait == GAIT_SURVEY && pace->next_survey != UINT64_MAX) {
-        pace->next_survey = pace->steps * SURVEY_SPACING;
+    if (gait == GAIT_SURVEY && (pairs >= WIDE_REDEXES || pace->gait == GAIT_SOLO)) {
+        pace->next_survey = pairs >= WIDE_REDEXES ? UINT64_MAX : pace->steps * SURVEY_SPACING;
+        try_going_wide(pace, heap->workspace->device);
     }
     return report.steps;
 }

@@ -15,6 +15,7 @@ typedef struct Pace {
     Gait gait;
     uint32_t flags;
     bool force_wide;
+    bool may_survey;
     bool urgent;            // the last pair is one that the result needs
     uint32_t largest_nodes; // of the library's templates, if a work-item can be expected to fit it
     uint32_t largest_pairs;

@@ -4,10 +4,16 @@
 
 #include "kernels/compact.h"
 
-enum { NURSERY_NODES = 1 << 14 };
+enum {
+    NURSERY_NODES = 1 << 14,
+    // Memory is cheap at this size, so this much of the live net earns a longer time between
+    // compactions.
+    SMALL_HEAP_NODES = 1 << 16,
+};
 
 static uint32_t window_for(const Heap *heap, uint32_t fresh_nodes) {
-    uint64_t wanted = (uint64_t)heap->control.live_nodes * 5 / 2 + fresh_nodes;
+    uint32_t live = heap->control.live_nodes;
+    uint64_t wanted = (uint64_t)live * 5 / 2 + 6 * lesser(live, SMALL_HEAP_NODES) + fresh_nodes;
     uint32_t most = heap_most_nodes(heap);
     return wanted < most ? (uint32_t)wanted : most;
 }
