@@ -101,7 +101,7 @@ def read_options() -> argparse.Namespace:
 
 
 def own_entrants(options: argparse.Namespace, workload: Workload) -> list[Entrant]:
-    command = [options.binary, "--stats"]
+    command = [options.binary]
     if workload.family.memory:
         command += ["--max-memory", workload.family.memory]
     command += ["--lang", "eac", "--batch"] if workload.family.group == "batch" else []
@@ -169,6 +169,11 @@ def run_workload(options: argparse.Namespace, workload: Workload) -> list[Result
                 goes_wrong = entrant.role != "peer" and not report.finished(again)
                 if goes_wrong or (report.finished(again) and again.seconds < best.seconds):
                     best = again
+        if entrant.role != "peer" and report.finished(best):
+            # --stats does work of its own, so its figures come from a run that is not timed.
+            with_stats = dataclasses.replace(entrant, command=[*entrant.command, "--stats"])
+            counted = measure.run_once(workload, with_stats, timeout)
+            best.stats, best.detail = counted.stats, counted.detail
         results.append(best)
     done = list(filter(report.finished, results))
     if peer_times := [result.seconds for result in done if result.role == "peer"]:

@@ -217,6 +217,7 @@ static const char *read_value(Options *options, int option, const char *value) {
         return strcmp(value, "eac") == 0 ? NULL : "eac";
     case OPTION_PROFILE:
         options->profile = value;
+        options->library.flags |= EAC_TIMED;
         return ends_with(value, ".svg") || ends_with(value, ".csv")
                    ? NULL
                    : "the file to write, ending in .svg or .csv";

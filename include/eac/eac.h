@@ -107,7 +107,7 @@ enum eac_flag {
     EAC_DECODE = 2,    // print Church numerals, booleans and lists as 9, true and [1, 2]
     EAC_UNCHECKED = 4, // eac_load: skip the stratification check
     EAC_ELSA_JSON = 8, // eac_check_proofs: the text is elsa's JSON report, after a failure too
-    EAC_TIMED = 16     // time the parsing, compiling and readback of each term, at a small cost
+    EAC_TIMED = 16     // time each stage, and find how wide a net could be, at a small cost
 };
 
 // Set `size` to sizeof(eac_options). Zero is the default for all the rest.
