@@ -5,10 +5,11 @@
 #include "port.h"
 
 enum LaunchFlag {
-    MAY_WAIT = 1,    // an application may become a CALL
-    MAY_LIFT = 2,    // a closed function may become a template
-    MAY_COMPACT = 4, // the solo kernel may compact the heap when it is full
-    TAKE_TURNS = 8,  // the solo kernel serves every redex in rounds; not with MAY_LIFT
+    MAY_WAIT = 1,       // an application may become a CALL
+    MAY_LIFT = 2,       // a closed function may become a template
+    MAY_COMPACT = 4,    // the solo kernel may compact the heap when it is full
+    TAKE_TURNS = 8,     // the solo kernel serves every redex in rounds; not with MAY_LIFT
+    STOP_TOGETHER = 16, // a wide phase ends soon after any work-item has done a good share
 };
 
 enum {
@@ -31,6 +32,7 @@ typedef struct Control {
     uint32_t compactions;
     uint32_t lifts;
 
+    uint32_t stopping; // see STOP_TOGETHER
     uint32_t pairs;
     uint32_t nodes;        // in use
     uint32_t live_nodes;   // at the latest compaction

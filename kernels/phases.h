@@ -11,6 +11,7 @@ enum {
     // Less credit than this is not worth putting copies aside for.
     LEAST_LIFT_CREDIT = 8 * LIFT_NODES,
     STEPS_A_TURN = 64,
+    STEPS_BETWEEN_GLANCES = 256,
 };
 
 // A worker with no nodes and no redexes yet, and room for `capacity` pairs at `strip`.
@@ -165,13 +166,32 @@ OUTLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
     control->wanted_pairs = wanted.pairs;
 }
 
-// On a GPU the strips are interleaved, so that neighbours' pushes and pops coalesce.
+// On a GPU the strips are interleaved, so that neighbours' pushes and pops coalesce. A back end
+// that gains nothing by that can rule it out, and make the stride a constant.
+#ifndef MAY_INTERLEAVE
+#define MAY_INTERLEAVE true
+#endif
+
 INLINE uint32_t strip_stride(Launch launch) {
-    return launch.interleaved ? launch.items : 1;
+    return MAY_INTERLEAVE && launch.interleaved ? launch.items : 1;
 }
 
 INLINE GLOBAL Pair *strip_of(Buffers buffers, Launch launch, uint32_t item) {
-    return (GLOBAL Pair *)buffers.strips + (launch.interleaved ? item : item * launch.strip);
+    return (GLOBAL Pair *)buffers.strips + (strip_stride(launch) > 1 ? item : item * launch.strip);
+}
+
+// Cores differ in speed and in luck, and none should stand idle while another finishes its share.
+INLINE void reduce_together(Worker *worker, GLOBAL Control *control, Launch launch) {
+    bool together = launch.flags & STOP_TOGETHER;
+    do {
+        worker->step_limit =
+            together ? lesser(worker->steps + STEPS_BETWEEN_GLANCES, launch.steps) : launch.steps;
+        reduce(worker);
+    } while (worker->steps >= worker->step_limit && worker->steps < launch.steps &&
+             !SHARED_LOAD(&control->stopping));
+    if (together && worker->steps >= launch.quota / 4) {
+        SHARED_STORE(&control->stopping, 1U);
+    }
 }
 
 // For wide work. Each work-item is dealt every n-th of the list's last pairs, owns launch.quota
@@ -194,13 +214,14 @@ OUTLINE void kernel_wide(Buffers buffers, Launch launch, uint32_t item) {
     for (uint32_t i = kept + item; i < launch.pairs; i += launch.items) {
         push_redex(&worker, pairs[i].consumer, pairs[i].producer);
     }
-    reduce(&worker);
+    GLOBAL Control *control = (GLOBAL Control *)buffers.control;
+    reduce_together(&worker, control, launch);
     uint32_t busy = worker.top != worker.floor;
     recall_deferred(&worker);
     strip->consumer = (uint32_t)(worker.top - worker.floor) / stride * 2 + busy;
     strip->producer = worker.steps;
     if (item == 0) {
-        ((GLOBAL Control *)buffers.control)->pairs = kept;
+        control->pairs = kept;
     }
 }
 
@@ -212,6 +233,9 @@ INLINE void kernel_gather(Buffers buffers, Launch launch, uint32_t item) {
     GLOBAL Control *control = (GLOBAL Control *)buffers.control;
     GLOBAL const Pair *strip = strip_of(buffers, launch, item);
     uint32_t count = strip->consumer / 2;
+    if (item == 0) {
+        control->stopping = 0;
+    }
     SHARED_ADD(&control->steps, strip->producer);
     SHARED_ADD(&control->busy_items, strip->consumer % 2);
     GLOBAL Pair *to = (GLOBAL Pair *)buffers.pairs + SHARED_ADD(&control->pairs, count);

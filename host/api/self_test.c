@@ -10,23 +10,32 @@ static const char definitions[] =
     "three = [s] [S = s] |[z] (S (S (S z)))\n"
     "add = [m] [n] [s] [S = s] [M = (m |S)] [N = (n |S)] |[z] (M (N z))\n"
     "mul = [m] [n] [s] (m (n s))\n"
-    "grow = [t] [T = t] |[p] (p T T)\n";
+    "grow = [t] [T = t] |[p] (p T T)\n"
+    "grow4 = [t] (grow (grow (grow (grow t))))\n"
+    "xor = [a] [b] (a not [x] x b)\n"
+    "fold = [f] [F = f] |[t] (t [l] [r] (xor (F l) (F r)))\n"
+    "fold4 = [f] (fold (fold (fold (fold f))))\n";
 
 typedef struct Sample {
     const char *name;
     const char *term;
     const char *value;
+    bool too_large_to_pack;
 } Sample;
 
 static const Sample samples[] = {
-    {"application", "([x] [y] (y x) [z] z)", "[a] (a [b] b)"},
-    {"erasure", "([x] [y] y (mul two three))", "[a] a"},
-    {"duplication", "(add two three)", "[a] [b] (a (a (a (a (a b)))))"},
+    {"application", "([x] [y] (y x) [z] z)", "[a] (a [b] b)", false},
+    {"erasure", "([x] [y] y (mul two three))", "[a] a", false},
+    {"duplication", "(add two three)", "[a] [b] (a (a (a (a (a b)))))", false},
     {"copying", "(grow (grow |not))",
      "[a] (a [b] (b [c] [d] [e] (c e d) [c] [d] [e] (c e d)) "
-     "[b] (b [c] [d] [e] (c e d) [c] [d] [e] (c e d)))"},
-    {"two levels", "[E = (three |two)] |(E |[x] x)", "[a] a"},
-    {"parity", "[N = (mul three (mul three three) |not)] |(N true)", "[a] [b] b"},
+     "[b] (b [c] [d] [e] (c e d) [c] [d] [e] (c e d)))",
+     false},
+    {"two levels", "[E = (three |two)] |(E |[x] x)", "[a] a", false},
+    {"parity", "[N = (mul three (mul three three) |not)] |(N true)", "[a] [b] b", false},
+    // A tree of 4,096 leaves, so that many work-items meet on the same wires.
+    {"contention", "[T = (grow4 (grow4 (grow4 |true)))] [F = (fold4 (fold4 (fold4 |not)))] |(F T)",
+     "[a] [b] b", true},
 };
 
 typedef enum Way { WAY_PACKED, WAY_NARROW, WAY_WIDE, WAY_COUNT } Way;
@@ -100,14 +109,18 @@ static void self_test(Job *job, const Call *call) {
 
     Limits limits = call->limits;
     limits.steps = MOST_STEPS;
+    size_t delivered = 0;
     for (size_t i = 0; i < COUNT_OF(samples) * WAY_COUNT; i++) {
         trial.sample = &samples[i / WAY_COUNT];
         trial.way = (Way)(i % WAY_COUNT);
+        if (trial.way == WAY_PACKED && trial.sample->too_large_to_pack) {
+            continue;
+        }
         trial.stats = (eac_stats){0};
         trial.text = (Text){0};
         Text name = {0};
         text_format(job, &name, "%s, %s", trial.sample->name, way_names[trial.way]);
-        eac_result result = {.index = i,
+        eac_result result = {.index = delivered++,
                              .name = text_string(job, &name),
                              .text = "ok",
                              .engine = EAC_ENGINE_NET,

@@ -1,5 +1,6 @@
 #include "device/cpu_kernels.h"
 
+#define MAY_INTERLEAVE false
 #include "kernels/kernels.h"
 
 #ifndef CPU_KERNELS

@@ -155,7 +155,8 @@ static uint32_t go_wide(Pace *pace, Heap *heap, uint64_t most_steps) {
     Shape shape = gait == GAIT_CORES ? core_shape(pace, heap) : swarm_shape(pace, heap);
     uint64_t fair_share = most_steps / lesser(shape.items, pairs_before);
     shape.steps = fair_share < shape.steps ? (uint32_t)fair_share : shape.steps;
-    PhaseReport report = phase_wide(heap, pace->flags & MAY_WAIT, shape);
+    PhaseReport report = phase_wide(
+        heap, (pace->flags & MAY_WAIT) | (gait == GAIT_CORES ? STOP_TOGETHER : 0), shape);
     uint32_t pairs = heap->control.pairs;
     bool widening = pairs > pairs_before + pairs_before / 8;
     if (!report.steps) {
