@@ -161,9 +161,9 @@ static void describe(Job *job, void *context) {
         }
         *link = first;
         link = &first->next;
-        if (failure->related.source) {
+        if (failure->related.span.source) {
             eac_diagnostic *note =
-                new_diagnostic(describer, EAC_NOTE, failure->related, "see also");
+                new_diagnostic(describer, EAC_NOTE, failure->related.span, failure->related.text);
             *link = note;
             link = &note->next;
         }

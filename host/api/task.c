@@ -251,7 +251,7 @@ static void rescue(Job *job, Task *task) {
     if (ran_out &&
         (job->failure.exhausted == RESOURCE_MEMORY || job->failure.exhausted == RESOURCE_STEPS)) {
         job->failure = cause;
-        job->failure.span = job->failure.related = NO_SPAN;
+        job->failure.span = job->failure.related.span = NO_SPAN;
         job->failure.hint = NULL;
     }
     job_throw(job);

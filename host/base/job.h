@@ -32,11 +32,16 @@ typedef enum Resource {
     RESOURCE_TIME,
 } Resource;
 
+typedef struct Remark {
+    Span span;
+    const char *text; // static
+} Remark;
+
 typedef struct Failure {
     Status status;
     Resource exhausted; // which limit, for STATUS_LIMIT
     Span span;
-    Span related;     // a second place, such as the other use of a variable
+    Remark related;   // a second place, such as the other use of a variable
     const char *hint; // NULL, or lines to show under the carets: static, or the job's memory
     char message[400];
 } Failure;

@@ -38,7 +38,7 @@ typedef struct Name {
 } Name;
 
 // Long names are cut short so that the rest of a message survives.
-#define NAME_ARGS(name) (int)((name).length < 120 ? (name).length : 120), (name).text
+#define NAME_ARGS(name) name_shown_length(name), (name).text
 
 static inline Name name_of(const char *text) {
     return (Name){text, (uint32_t)strlen(text)};
@@ -54,6 +54,15 @@ static inline bool name_equal(Name a, Name b) {
 
 static inline bool is_utf8_continuation(char byte) {
     return ((unsigned char)byte & 0xC0U) == 0x80U;
+}
+
+static inline int name_shown_length(Name name) {
+    enum { LONGEST = 120 };
+    uint32_t length = name.length < LONGEST ? name.length : LONGEST;
+    while (length && length < name.length && is_utf8_continuation(name.text[length])) {
+        length--;
+    }
+    return (int)length;
 }
 
 #endif

@@ -4,7 +4,7 @@ Definition *book_define(Job *job, Book *book, Name name, Span span) {
     const Definition *earlier = book_find(book, name);
     if (earlier) {
         job_failure(job, STATUS_SCOPE, span, "`%.*s` is defined twice", NAME_ARGS(name))->related =
-            earlier->span;
+            (Remark){earlier->span, "it is first defined here"};
         job_throw(job);
     }
     Definition *definition = JOB_NEW(job, Definition);

@@ -47,7 +47,7 @@ _Noreturn static void refuse(Job *job, const Binder *binder, const Term *use, ui
                               "`%.*s` is used more than once, but a lambda's variable may be used "
                               "at most once",
                               NAME_ARGS(name));
-        failure->related = binder->use->span;
+        failure->related = (Remark){binder->use->span, "it is first used here"};
         failure->hint = "pass a box and duplicate it: [x] [y = x] |(y y)";
     }
     job_throw(job);

@@ -229,7 +229,7 @@ JOB_TEST(diagnostics) {
     expect_failure(job, AC, "λtwice.(twice twice)", STATUS_SCOPE, "`twice` is used twice");
     assert_int_equal(source_position(job->failure.span.source, job->failure.span.offset).column,
                      15);
-    assert_int_equal(job->failure.span.offset - job->failure.related.offset, 6);
+    assert_int_equal(job->failure.span.offset - job->failure.related.span.offset, 6);
     expect_failure(job, AC, "λx.y", STATUS_SCOPE, "`y` has no binder");
     expect_failure(job, AC, "(x, (λx.λa.a λx.λb.b))", STATUS_SCOPE, "more than one binder");
     expect_failure(job, AC, "let (a,a) = λx.x in a", STATUS_SCOPE, "binds `a` twice");

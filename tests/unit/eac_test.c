@@ -154,7 +154,7 @@ JOB_TEST(points_at_bad_names) {
 
 JOB_TEST(checks_stratification) {
     expect_fault(job, "[x] (x x)", STATUS_STRATIFICATION, "x)", "`x` is used more than once");
-    assert_int_equal(job->failure.related.offset, strlen("[x] ("));
+    assert_int_equal(job->failure.related.span.offset, strlen("[x] ("));
     expect_fault(job, "[x] |x", STATUS_STRATIFICATION, "x", "inside 1 box");
     expect_fault(job, "[s] [x = s] x", STATUS_STRATIFICATION, "x", "inside 0 boxes");
     expect_fault(job, "[s] [x = s] ||x", STATUS_STRATIFICATION, "x", "inside 2 boxes");

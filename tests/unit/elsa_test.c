@@ -304,7 +304,7 @@ JOB_TEST(hints_explain_runs_of_steps) {
 }
 
 static void expect_redex(Job *job, const char *text, const char *hint, const char *redex) {
-    Span related = expect_file_hint(job, text, hint)->related;
+    Span related = expect_file_hint(job, text, hint)->related.span;
     assert_true(name_equal(span_name(related), name_of(redex)));
 }
 

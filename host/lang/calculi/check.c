@@ -66,7 +66,7 @@ static uint32_t find_binder(Job *job, const Phrase *phrase, BinderIndex *index, 
             job_failure(job, STATUS_SCOPE, use,
                         "`%.*s` is outside its binder, and more than one binder has that name",
                         NAME_ARGS(name));
-        failure->related = phrase->binders.items[rival].span;
+        failure->related = (Remark){phrase->binders.items[rival].span, "another binder is here"};
         failure->hint = "give the binder that you mean a name of its own";
         job_throw(job);
     }
@@ -103,7 +103,7 @@ static void count_use(Job *job, const Checker *checker, uint32_t use) {
             job, STATUS_SCOPE, nodes[use].span,
             "`%.*s` is used twice, but a variable of the Abstract Calculus may occur only once",
             NAME_ARGS(span_name(binder->span)));
-        failure->related = nodes[binder->first_use].span;
+        failure->related = (Remark){nodes[binder->first_use].span, "it is first used here"};
         failure->hint = "copy it with a projection: let (x0, x1) = x in ...";
         job_throw(job);
     }

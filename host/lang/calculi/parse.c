@@ -176,7 +176,7 @@ static void read_two_binders(Parser *parser, Opening *opening) {
     if (name_equal(name, span_name(both[1].span)) && !name_equal(name, name_of("_"))) {
         job_failure(parser->job, STATUS_SCOPE, both[1].span, "one projection binds `%.*s` twice",
                     NAME_ARGS(name))
-            ->related = both[0].span;
+            ->related = (Remark){both[0].span, "it is first bound here"};
         job_throw(parser->job);
     }
 }
@@ -273,7 +273,8 @@ static void expect_separator(Parser *parser, int kind, const char *wanted) {
         const Source *source = parser->next.span.source;
         Failure *failure = unexpected(parser, wanted);
         failure->related =
-            calculi_lex(parser->calculus, source, VECTOR_LAST(parser->open).offset).span;
+            (Remark){calculi_lex(parser->calculus, source, VECTOR_LAST(parser->open).offset).span,
+                     "this is still open"};
         failure->hint = grammar_hint(parser);
         job_throw(parser->job);
     }

@@ -69,7 +69,7 @@ void elsa_explain_redex(Checker *checker, Side *side, Demand demand, Failure *fa
     } else {
         text_format(store->job, &text, "`%s` is a redex", shown);
     }
-    fault->related = term->span;
+    fault->related = (Remark){term->span, "the redex is here"};
     fault->hint = text_string(store->job, &text);
 }
 

@@ -164,7 +164,7 @@ static const Term *close_binders(Parser *parser, const Term *body) {
 static Spine close_parenthesis(Parser *parser, const Term *inside) {
     Opening opening = VECTOR_POP(parser->openings);
     if (parser->token.kind != TOKEN_CLOSE) {
-        unexpected(parser, "`)`")->related = opening.span;
+        unexpected(parser, "`)`")->related = (Remark){opening.span, "this bracket is still open"};
         job_throw(parser->job);
     }
     advance(parser);
@@ -246,7 +246,7 @@ static void evaluation(Parser *parser) {
 static _Noreturn void refuse_repeat(Job *job, const char *what, Span name, Span earlier) {
     Failure *failure = job_failure(job, STATUS_SCOPE, name, "%s %.*s has already been declared",
                                    what, NAME_ARGS(span_name(name)));
-    failure->related = earlier;
+    failure->related = (Remark){earlier, "it is first declared here"};
     job_throw(job);
 }
 
@@ -258,7 +258,8 @@ static _Noreturn void refuse_unbound(const Parser *parser, size_t number, Span v
     failure->hint = "a definition may use only its own parameters and earlier definitions";
     for (size_t i = number; i < parser->definitions.count; i++) {
         if (name_equal(span_name(items[i].name), span_name(variable))) {
-            failure->related = i == number ? NO_SPAN : items[i].name;
+            failure->related =
+                (Remark){i == number ? NO_SPAN : items[i].name, "it is defined here"};
             failure->hint = i == number
                                 ? "a definition cannot use itself; use a fixed-point combinator"
                                 : "it is defined later; move its definition above this one";

@@ -72,7 +72,7 @@ static void check_order(Job *job, const Book *book, const Definition *user) {
                                            later == user ? "`%.*s` is used in its own definition"
                                                          : "`%.*s` is used before it is defined",
                                            NAME_ARGS(later->name));
-            failure->related = later->span;
+            failure->related = (Remark){later->span, "it is defined here"};
             failure->hint = "a definition sees only earlier ones; recursion needs a fixed-point "
                             "combinator";
             job_throw(job);

@@ -267,7 +267,7 @@ static bool takes_another_part(const Parser *parser) {
 
 static void close_group(Parser *parser, Frame frame) {
     if (!accept(parser, LAMBDA_CLOSE)) {
-        unexpected(parser, "`)`")->related = frame.span;
+        unexpected(parser, "`)`")->related = (Remark){frame.span, "this bracket is still open"};
         job_throw(parser->job);
     }
     parser->open_count--;
