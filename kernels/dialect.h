@@ -1,5 +1,6 @@
 // The kernels are written in what C11, OpenCL C 1.2 and CUDA C have in common. This is the rest.
 //
+// Plain C has no work-groups: each work-item is a group of its own.
 // OUTLINE is for large functions: PoCL compiles whatever is inlined into a kernel three times.
 // SHARED_* are for words that two work-items may touch in one launch. They order nothing.
 #ifndef EAC_KERNELS_DIALECT_H
@@ -11,6 +12,9 @@ typedef ushort uint16_t;
 typedef uint uint32_t;
 typedef ulong uint64_t;
 #define GLOBAL __global
+#define LOCAL __local
+#define GROUP_BARRIER() barrier(CLK_LOCAL_MEM_FENCE)
+#define IS_FIRST_IN_GROUP (get_local_id(0) == 0)
 #define INLINE static inline __attribute__((always_inline))
 #define OUTLINE static __attribute__((noinline))
 #define SHARED_LOAD_IS_PLAIN false
@@ -25,6 +29,9 @@ typedef ulong uint64_t;
 
 #include <stdint.h>
 #define GLOBAL
+#define LOCAL
+#define GROUP_BARRIER() __syncthreads()
+#define IS_FIRST_IN_GROUP (threadIdx.x == 0)
 #define INLINE static __device__ __forceinline__
 #define OUTLINE static __device__ __forceinline__
 #define SHARED_LOAD_IS_PLAIN false

@@ -1,5 +1,6 @@
 // The kernels as a driver sees them: eac_NAME(each buffer in turn, launch). The file that includes
-// this defines ENTRY_POINT, which marks a kernel, and THIS_ITEM, the number of the work-item.
+// this defines ENTRY_POINT, which marks a kernel, GROUP_VARIABLE, which marks what a work-group
+// shares, and THIS_ITEM, the number of the work-item.
 #ifndef EAC_KERNELS_ENTRY_H
 #define EAC_KERNELS_ENTRY_H
 
@@ -10,7 +11,9 @@
         GLOBAL uint32_t *slots, GLOBAL uint32_t *levels, GLOBAL uint32_t *pairs,                   \
         GLOBAL uint32_t *templates, GLOBAL uint32_t *code, GLOBAL uint32_t *control,               \
         GLOBAL uint32_t *strips, GLOBAL uint32_t *marks, GLOBAL uint32_t *spare, Launch launch) {  \
-        Buffers buffers = {slots, levels, pairs, templates, code, control, strips, marks, spare};  \
+        GROUP_VARIABLE uint32_t tally[2];                                                          \
+        Buffers buffers = {slots,   levels, pairs, templates, code,                                \
+                           control, strips, marks, spare,     tally};                              \
         kernel_##name(buffers, launch, THIS_ITEM);                                                 \
     }
 

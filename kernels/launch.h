@@ -1,6 +1,6 @@
 // What a back end must know to launch a kernel. Every kernel takes the same arguments: the buffers
 // in this order, then one Launch by value. A work-item numbered `items` or more does nothing, so a
-// back end may round a launch up to whole groups. No kernel has a barrier.
+// back end may round a launch up to whole groups, of any size.
 #ifndef EAC_KERNELS_LAUNCH_H
 #define EAC_KERNELS_LAUNCH_H
 
@@ -45,6 +45,9 @@ typedef struct Buffers {
     GLOBAL uint32_t *strips;
     GLOBAL uint32_t *marks;
     GLOBAL uint32_t *spare;
+#ifdef GROUP_BARRIER
+    LOCAL uint32_t *tally; // two words for each group, which the entry point declares
+#endif
 } Buffers;
 
 typedef struct Launch {

@@ -225,20 +225,42 @@ OUTLINE void kernel_wide(Buffers buffers, Launch launch, uint32_t item) {
     }
 }
 
-// Appends the strips to the list, with one reservation for each.
-INLINE void kernel_gather(Buffers buffers, Launch launch, uint32_t item) {
-    if (item >= launch.items) {
-        return;
+// As SHARED_ADD, but a whole group touches the word once. Every work-item of the group must call
+// it.
+INLINE uint32_t group_add(Buffers buffers, GLOBAL uint32_t *word, uint32_t value) {
+#ifdef GROUP_BARRIER
+    if (IS_FIRST_IN_GROUP) {
+        buffers.tally[0] = 0;
     }
+    GROUP_BARRIER();
+    uint32_t before = SHARED_ADD(&buffers.tally[0], value);
+    GROUP_BARRIER();
+    if (IS_FIRST_IN_GROUP) {
+        buffers.tally[1] = SHARED_ADD(word, buffers.tally[0]);
+    }
+    GROUP_BARRIER();
+    return buffers.tally[1] + before;
+#else
+    (void)buffers;
+    return SHARED_ADD(word, value);
+#endif
+}
+
+// Appends the strips to the list, with one reservation for each group.
+INLINE void kernel_gather(Buffers buffers, Launch launch, uint32_t item) {
     GLOBAL Control *control = (GLOBAL Control *)buffers.control;
-    GLOBAL const Pair *strip = strip_of(buffers, launch, item);
-    uint32_t count = strip->consumer / 2;
+    GLOBAL const Pair *strip = strip_of(buffers, launch, item < launch.items ? item : 0);
+    Pair report = {0, 0};
+    if (item < launch.items) {
+        report = *strip;
+    }
     if (item == 0) {
         control->stopping = 0;
     }
-    SHARED_ADD(&control->steps, strip->producer);
-    SHARED_ADD(&control->busy_items, strip->consumer % 2);
-    GLOBAL Pair *to = (GLOBAL Pair *)buffers.pairs + SHARED_ADD(&control->pairs, count);
+    uint32_t count = report.consumer / 2;
+    group_add(buffers, &control->steps, report.producer);
+    group_add(buffers, &control->busy_items, report.consumer % 2);
+    GLOBAL Pair *to = (GLOBAL Pair *)buffers.pairs + group_add(buffers, &control->pairs, count);
     for (uint32_t i = 0; i < count; i++) {
         to[i] = strip[(STRIP_HEADER + i) * strip_stride(launch)];
     }
