@@ -219,8 +219,8 @@ static void run_engine(Job *job, void *context) {
     engine_run(job, &visit->station->workspace, visit->run);
 }
 
-// Work that takes less than this is over before the drivers have been loaded and asked for a GPU.
-static const double driver_seconds = 0.5;
+// Less work than this is over before the drivers have been loaded and asked for a GPU.
+enum { STEPS_WORTH_A_SEARCH = 1 << 24 };
 
 bool devices_would_search(Devices *devices) {
     pthread_mutex_lock(&devices->wider_lock);
@@ -235,7 +235,7 @@ void devices_run(Job *job, const Call *call, Run *run, const char **label) {
     take_turn(devices, visit.station);
     run->after_phase = after_phase;
     run->wider_device = station_is_host(visit.station) ? wider_device : NULL;
-    run->seconds_before_moving = devices_would_search(devices) ? driver_seconds : 0;
+    run->steps_before_moving = devices_would_search(devices) ? STEPS_WORTH_A_SEARCH : 0;
     run->measure_width = call->options.flags & EAC_TIMED;
     run->context = &visit;
     bool done = job_try(job, run_engine, &visit);

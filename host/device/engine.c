@@ -122,7 +122,7 @@ static void serve_need(Engine *engine) {
 static bool may_move(const Engine *engine) {
     const Run *run = engine->run;
     return run->wider_device && !engine->asked_to_move &&
-           run->stats.reduce_seconds >= run->seconds_before_moving;
+           run->stats.interactions >= run->steps_before_moving;
 }
 
 static bool is_worth_moving(const Engine *engine) {

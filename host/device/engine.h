@@ -33,7 +33,7 @@ typedef struct Run {
     // Asked once, when the net is wide enough for a GPU: where to move it, or NULL to stay.
     Workspace *(*wider_device)(Job *job, void *context);
     void *context;
-    double seconds_before_moving;
+    uint64_t steps_before_moving;
     // Spend a little to make peak_redexes show how wide the net could be on a GPU.
     bool measure_width;
     // For tests: go wide from the first redex, and compact after every phase, however small the

@@ -76,8 +76,9 @@ class Cards(DriverTest):
     def test_auto_moves_wide_work_to_the_card(self):
         self.device = "auto"
         three = "[s] [S = s] |[z] (S (S (S z)))"
+        seven = "[s] [S = s] |[z] (S (S (S (S (S (S (S z)))))))"
         deeper = (
-            f"[Grow = ({three} ({three} (2 |grow)))] [Deepen = ({three} ({three} (2 |deepen)))] "
+            f"[Grow = ({three} ({seven} |grow))] [Deepen = ({three} ({seven} |deepen))] "
             "|[Tree = (Grow |true)] [All = (Deepen |[leaf] leaf)] |(All Tree)"
         )
         done = self.evaluate(WIDE, "--stats", "-x", deeper)
