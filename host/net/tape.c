@@ -22,8 +22,8 @@ Form tape_finish(Job *job, Tape *tape) {
     if (!tape->repeats.count) {
         return tape->tokens;
     }
-    Form form = {0};
-    VECTOR_RESERVE(job, form, tape_place(tape));
+    Form form = {.capacity = tape_place(tape)};
+    form.items = job_alloc(job, form.capacity * sizeof *form.items);
     size_t taken = 0;
     for (size_t i = 0; i < tape->repeats.count; i++) {
         Repeat repeat = tape->repeats.items[i];
