@@ -40,7 +40,8 @@ target_link_libraries(eac_core PUBLIC Threads::Threads)
 # rules' short loops, so those are left to -O2.
 set_source_files_properties(host/device/cpu_kernels.c PROPERTIES COMPILE_OPTIONS
                             "$<$<CONFIG:Release>:-O2>;-fno-tree-slp-vectorize")
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+# A sanitized build has only the plain one, which is thus tested too.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT EAC_SANITIZE)
   add_library(eac_avx2 OBJECT host/device/cpu_kernels.c)
   target_include_directories(eac_avx2 PRIVATE host ${PROJECT_SOURCE_DIR})
   target_compile_definitions(eac_avx2 PRIVATE CPU_KERNELS=cpu_kernels_avx2)
