@@ -261,12 +261,31 @@ static inline Port read_spine(Reader *reader, Graph *graph, uint32_t wire) {
     }
 }
 
+// Most looks at an unfinished net end at the head of a spine, and one climb that writes nothing
+// finds that out far sooner than reading does.
+static bool spine_is_blocked(Reader *reader, uint32_t wire) {
+    const Graph *heap = &reader->heap;
+    for (uint32_t climbed = 0; climbed < heap->view.node_count; climbed++) {
+        Port note = heap->notes[wire / 2];
+        if (port_kind(note) < APP) {
+            reader->reading.cost += climbed;
+            if (port_kind(note) != LAM) {
+                stop_at(reader, wire_port(wire), note);
+            }
+            return port_kind(note) != LAM;
+        }
+        wire = port_slot(note);
+    }
+    return false;
+}
+
 static inline void read_value(Reader *reader, Graph *graph, Port port) {
     for (; graph; count_move(reader)) {
         port = view_resolve(&graph->view, port);
         uint32_t node = port_node(port);
         if (port_kind(port) == VAR) {
-            port = read_spine(reader, graph, port_slot(port));
+            bool blocked = graph->view.pair_count && spine_is_blocked(reader, port_slot(port));
+            port = blocked ? SPENT : read_spine(reader, graph, port_slot(port));
             graph = port == SPENT ? NULL : graph;
         } else if (port_kind(port) == LAM) {
             open_lambda(reader, graph, node);
