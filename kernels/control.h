@@ -5,11 +5,12 @@
 #include "port.h"
 
 enum LaunchFlag {
-    MAY_WAIT = 1,       // an application may become a CALL
-    MAY_LIFT = 2,       // a closed function may become a template
-    MAY_COMPACT = 4,    // the solo kernel may compact the heap when it is full
-    TAKE_TURNS = 8,     // the solo kernel serves every redex in rounds; not with MAY_LIFT
-    STOP_TOGETHER = 16, // a wide phase ends soon after any work-item has done a good share
+    MAY_WAIT = 1,         // an application may become a CALL
+    MAY_LIFT = 2,         // a closed function may become a template
+    MAY_COMPACT = 4,      // the solo kernel may compact the heap when it is full
+    TAKE_TURNS = 8,       // the solo kernel serves every redex in rounds; not with MAY_LIFT
+    STOP_TOGETHER = 16,   // a wide phase ends soon after any work-item has done a good share
+    ONLY_LIFT_DEALT = 32, // a dealt copy that cannot be lifted yet stays put aside
 };
 
 enum {
@@ -34,6 +35,7 @@ typedef struct Control {
 
     uint32_t stopping; // see STOP_TOGETHER
     uint32_t pairs;
+    uint32_t put_aside;    // the copies at the end of the list that the solo kernel did not get to
     uint32_t nodes;        // in use
     uint32_t live_nodes;   // at the latest compaction
     uint32_t turns_left;   // the pairs at the start of the list that this round has yet to serve

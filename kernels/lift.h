@@ -139,9 +139,9 @@ INLINE void earn_lift_credit(GLOBAL Control *control, uint32_t credit) {
 }
 
 // Takes one of the deferred copies up again: the first whose function can be lifted, or else the
-// oldest. One lift tends to make a neighbour closed, so the search starts at `cursor`, where the
-// last one ended, and spreads to both sides.
-INLINE void resume_one_copy(Worker *worker, GLOBAL Desk *desk, uint32_t *cursor) {
+// oldest if `or_oldest`. Returns whether it did. One lift tends to make a neighbour closed, so the
+// search starts at `cursor`, where the last one ended, and spreads to both sides.
+INLINE bool resume_one_copy(Worker *worker, GLOBAL Desk *desk, uint32_t *cursor, bool or_oldest) {
     GLOBAL Control *control = &desk->control;
     uint32_t count = (uint32_t)(worker->ceiling - worker->deferred);
     GLOBAL Pair *chosen = worker->ceiling - 1;
@@ -158,9 +158,13 @@ INLINE void resume_one_copy(Worker *worker, GLOBAL Desk *desk, uint32_t *cursor)
         }
     }
     Pair pair = *chosen;
+    if (port_kind(pair.producer) != REF && !or_oldest) {
+        return false;
+    }
     *chosen = *worker->deferred++;
     push_redex(worker, pair.consumer, pair.producer);
     worker->resumed = pair.consumer;
+    return true;
 }
 
 #endif

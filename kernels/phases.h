@@ -149,7 +149,10 @@ OUTLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
         } else if (may_lift(control, 1)) {
             // A search costs time but no steps, so it shortens the launch instead.
             uint32_t credit = control->lift_credit;
-            resume_one_copy(&worker, desk, &cursor);
+            bool can_wait = (launch.flags & ONLY_LIFT_DEALT) && worker.floor != pairs;
+            if (!resume_one_copy(&worker, desk, &cursor, !can_wait)) {
+                worker.floor = pairs;
+            }
             uint32_t spent = credit > control->lift_credit ? credit - control->lift_credit : 0;
             worker.step_limit -= lesser(spent, worker.step_limit);
         } else {
@@ -157,6 +160,7 @@ OUTLINE void kernel_solo(Buffers buffers, Launch launch, uint32_t item) {
             recall_deferred(&worker);
         }
     }
+    control->put_aside = (uint32_t)(worker.ceiling - worker.deferred);
     recall_deferred(&worker);
     earn_lift_credit(control, worker.steps / STEPS_A_CREDIT);
     control->steps += worker.steps;

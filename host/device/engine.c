@@ -110,8 +110,10 @@ static void serve_need(Engine *engine) {
         // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a reading is pending only on some pair.
         pair = (uint32_t)((steps * 0x9E3779B97F4A7C15U) >> 32) % heap->control.pairs;
     }
-    heap_bring_to_top(heap, pair);
-    engine->pace.urgent = true;
+    if (!engine->pace.still_lifting) {
+        heap_bring_to_top(heap, pair);
+        engine->pace.urgent = true;
+    }
     uint64_t cost = heap->control.nodes + heap->control.pairs + heap->control.code_used / 16;
     engine->next_look = steps + FIRST_LOOK + STEPS_A_NODE_LOOKED_AT * (cost + engine->reading.cost);
     if (engine->pace.flags & TAKE_TURNS && engine->next_look > MOST_UNFOLDING * steps) {

@@ -192,12 +192,11 @@ void heap_compact(Heap *heap, bool in_parallel) {
     if (heap->workspace->device->info.is_gpu && heap->control.nodes > GPU_SOLO_NODES) {
         job_exhausted(heap->job, RESOURCE_MEMORY);
     }
-    // With no room and no steps, all that the solo kernel does is compact.
+    // With no room, no steps and nothing dealt, all that the solo kernel does is compact.
     Launch launch = {.items = 1,
                      .flags = MAY_COMPACT,
                      .nodes = heap->control.nodes,
                      .pairs = heap->control.pairs,
-                     .dealt = heap->control.pairs,
                      .strip = heap_reserve_pairs(heap, heap->control.pairs)};
     workspace_launch(heap->job, heap->workspace, KERNEL_SOLO, &launch);
     heap_read_control(heap, true);

@@ -105,9 +105,14 @@ void pace_change_device(Pace *pace, const Device *device) {
 static uint32_t go_solo(Pace *pace, Heap *heap, uint64_t most_steps) {
     uint32_t steps = most_steps < pace->solo_steps ? (uint32_t)most_steps : pace->solo_steps;
     double start = clock_seconds();
-    PhaseReport report = phase_solo(heap, pace->flags, steps, pace->urgent);
+    // Copies that were put aside get their chance first, in case the other work never ends.
+    PhaseReport report =
+        pace->urgent ? phase_solo(heap, pace->flags, steps, 1)
+                     : phase_solo(heap, pace->flags | ONLY_LIFT_DEALT, steps, pace->put_aside);
     double seconds = clock_seconds() - start;
     pace->urgent = false;
+    pace->put_aside = heap->control.put_aside;
+    pace->still_lifting = report.lifts && pace->put_aside;
     if (pace->force_wide) {
         pace->gait = GAIT_SWARM;
         return report.steps;
@@ -118,9 +123,8 @@ static uint32_t go_solo(Pace *pace, Heap *heap, uint64_t most_steps) {
         pace->solo_steps = lesser(2 * pace->solo_steps, MOST_SOLO_STEPS);
     }
     // A wide phase copies the functions that lifting has put aside, so let lifting finish first.
-    bool still_lifting = report.lifts && report.steps / report.lifts < LIFT_NODES;
     uint32_t enough = pace->flags & TAKE_TURNS ? MOST_PAIRS_IN_TURNS : PAIRS_WORTH_SHARING;
-    if (heap->control.pairs >= enough && !still_lifting) {
+    if (heap->control.pairs - pace->put_aside >= enough && !pace->still_lifting) {
         try_going_wide(pace, heap->workspace->device);
     }
     return report.steps;
@@ -151,6 +155,8 @@ static void judge_cores(Pace *pace, const Heap *heap, PhaseReport report) {
 
 static uint32_t go_wide(Pace *pace, Heap *heap, uint64_t most_steps) {
     Gait gait = pace->gait;
+    pace->put_aside = 0;
+    pace->still_lifting = false;
     uint32_t pairs_before = heap->control.pairs;
     Shape shape = gait == GAIT_CORES ? core_shape(pace, heap) : swarm_shape(pace, heap);
     uint64_t fair_share = most_steps / lesser(shape.items, pairs_before);

@@ -17,6 +17,8 @@ typedef struct Pace {
     bool force_wide;
     bool may_survey;
     bool urgent;            // the last pair is one that the result needs
+    bool still_lifting;     // the last phase lifted some copies, and left others
+    uint32_t put_aside;     // how many it left, at the end of the list
     uint32_t largest_nodes; // of the library's templates, if a work-item can be expected to fit it
     uint32_t largest_pairs;
 

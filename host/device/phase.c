@@ -43,7 +43,7 @@ static PhaseReport await_report(Heap *heap, bool after_solo) {
                          heap->control.lifts - before.lifts};
 }
 
-PhaseReport phase_solo(Heap *heap, uint32_t flags, uint32_t steps, bool urgent) {
+PhaseReport phase_solo(Heap *heap, uint32_t flags, uint32_t steps, uint32_t first) {
     const Control *control = &heap->control;
     bool gpu_shape = heap->workspace->device->gpu_shape;
     uint32_t strip = heap_reserve_pairs(heap, (uint64_t)control->pairs + control->pairs / 4 +
@@ -59,7 +59,7 @@ PhaseReport phase_solo(Heap *heap, uint32_t flags, uint32_t steps, bool urgent) 
                      .nodes = control->nodes,
                      .quota = window,
                      .pairs = control->pairs,
-                     .dealt = urgent ? 1 : control->pairs,
+                     .dealt = first ? first : control->pairs,
                      .strip = strip};
     workspace_launch(heap->job, heap->workspace, KERNEL_SOLO, &launch);
     return await_report(heap, true);

@@ -20,8 +20,8 @@ typedef struct PhaseReport {
     uint32_t lifts;
 } PhaseReport;
 
-// `urgent` has the last pair, and all that comes of it, finished before the others are touched.
-PhaseReport phase_solo(Heap *heap, uint32_t flags, uint32_t steps, bool urgent);
+// The last `first` pairs, if any, and all that comes of them, go before the others.
+PhaseReport phase_solo(Heap *heap, uint32_t flags, uint32_t steps, uint32_t first);
 
 // Uses fewer work-items if memory is short, and does nothing if there is room for none.
 PhaseReport phase_wide(Heap *heap, uint32_t flags, Shape shape);
