@@ -231,6 +231,7 @@ OUTLINE void kernel_wide(Buffers buffers, Launch launch, uint32_t item) {
 
 // As SHARED_ADD, but a whole group touches the word once. Every work-item of the group must call
 // it.
+// NOLINTNEXTLINE(readability-non-const-parameter): the check does not see an atomic as a write
 INLINE uint32_t group_add(Buffers buffers, GLOBAL uint32_t *word, uint32_t value) {
 #ifdef GROUP_BARRIER
     if (IS_FIRST_IN_GROUP) {
