@@ -55,25 +55,6 @@ static uint32_t start_of(Span span) {
     return span.offset < span.source->length ? span.offset : span.source->length;
 }
 
-uint64_t diagnostic_line(Describer *describer, Span span) {
-    const Source *source = span.source;
-    if (!source) {
-        return 0;
-    }
-    uint32_t offset = start_of(span);
-    if (describer->text != source->text || describer->line_start > offset) {
-        describer->text = source->text;
-        describer->line_start = 0;
-        describer->lines_before = 0;
-    }
-    for (const char *end; (end = memchr(source->text + describer->line_start, '\n',
-                                        offset - describer->line_start));) {
-        describer->line_start = (uint32_t)(end + 1 - source->text);
-        describer->lines_before++;
-    }
-    return source->first_line + describer->lines_before;
-}
-
 // `offset` and `length` are the span's, within the line.
 static void cut_excerpt(Job *job, Name line, size_t offset, size_t length,
                         eac_diagnostic *diagnostic) {
@@ -98,12 +79,13 @@ static void cut_excerpt(Job *job, Name line, size_t offset, size_t length,
 
 static void set_place(Describer *describer, Span span, eac_diagnostic *diagnostic) {
     const Source *source = span.source;
-    diagnostic->line = diagnostic_line(describer, span);
-    Source line = {.text = source->text + describer->line_start,
-                   .length = source->length - describer->line_start};
+    diagnostic->line = source_line(source, span.offset);
+    const char *line_end_before = memrchr(source->text, '\n', start_of(span));
+    uint32_t line_start = line_end_before ? (uint32_t)(line_end_before + 1 - source->text) : 0;
+    Source line = {.text = source->text + line_start, .length = source->length - line_start};
     const char *end = memchr(line.text, '\n', line.length);
     line.length = end ? (uint32_t)(end - line.text) : line.length;
-    uint32_t offset = start_of(span) - describer->line_start;
+    uint32_t offset = start_of(span) - line_start;
 
     diagnostic->file = copy_string(describer->job, source->name);
     diagnostic->column = source_position(&line, offset).column;
@@ -147,16 +129,8 @@ static void describe(Job *job, void *context) {
             new_diagnostic(describer, description->severity, failure->span, failure->message);
         first->hint = copy_string(job, failure->hint);
         if (describer->print_heading && failure->span.source) {
-            // Seen from its own line, so that many faults do not each count the lines before.
-            Source rest = *failure->span.source;
-            rest.text += describer->line_start;
-            rest.length -= describer->line_start;
-            rest.first_line = first->line;
-            Failure nearby = *failure;
-            nearby.span = (Span){&rest, start_of(failure->span) - describer->line_start,
-                                 failure->span.length};
             Text heading = {0};
-            describer->print_heading(job, &nearby, &heading);
+            describer->print_heading(job, failure, &heading);
             first->heading = text_string(job, &heading);
         }
         *link = first;

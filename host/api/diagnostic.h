@@ -10,21 +10,12 @@ typedef struct Describer {
     Job *job;
     // Appends a failure's first line, for a language that has a way of its own. May be NULL.
     void (*print_heading)(Job *job, const Failure *failure, Text *text);
-
-    // The start of the line that was last pointed at, so that many faults in one file take one
-    // pass.
-    const char *text;
-    uint32_t line_start;
-    uint64_t lines_before;
 } Describer;
 
 // A list that shares nothing with the failures or their sources; NULL if `count` is 0. It cannot
 // fail: with no memory left, it says that.
 const eac_diagnostic *diagnostic_describe(Describer *describer, const Failure *failures,
                                           size_t count, eac_severity severity);
-
-// The number of the line that a span starts on; 0 if it has no place.
-uint64_t diagnostic_line(Describer *describer, Span span);
 
 eac_status diagnostic_status(Status status);
 

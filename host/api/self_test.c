@@ -53,7 +53,7 @@ typedef struct Trial {
 } Trial;
 
 static Source source_from(const char *text) {
-    return (Source){"<self-test>", text, (uint32_t)strlen(text), 1};
+    return (Source){"<self-test>", text, (uint32_t)strlen(text), 1, NULL};
 }
 
 static void reduce_packed(Job *job, Trial *trial, const Net *net, NetReader reader) {

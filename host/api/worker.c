@@ -229,8 +229,7 @@ static void record(Pass *pass, Outcome outcome) {
     *result = (eac_result){
         .index = input->index,
         .name = input->name,
-        .line = input->definition ? diagnostic_line(&pass->describer, input->definition->span)
-                                  : input->line.first_line,
+        .line = input->definition ? span_line(input->definition->span) : input->line.first_line,
         .text = "",
         .engine = task->engine,
         .host_reason = describe_host_reason(pass),

@@ -287,6 +287,18 @@ void encoding_check_size(Job *job, const char *name, uint64_t size) {
     }
 }
 
+static const uint32_t *index_lines(Job *job, const Text *text) {
+    uint32_t *index = JOB_ARRAY(job, uint32_t, text->count / LINE_INDEX_BYTES + 1);
+    uint32_t lines = 0;
+    for (size_t i = 0; i < text->count; i++) {
+        lines += text->items[i] == '\n';
+        if ((i + 1) % LINE_INDEX_BYTES == 0) {
+            index[(i + 1) / LINE_INDEX_BYTES] = lines;
+        }
+    }
+    return index;
+}
+
 Source encoding_decode(Job *job, const char *name, const void *bytes, size_t size) {
     encoding_check_size(job, name, size);
     Text text = {0};
@@ -300,5 +312,6 @@ Source encoding_decode(Job *job, const char *name, const void *bytes, size_t siz
 
     size_t name_size = strlen(name) + 1;
     const char *own_name = memcpy(job_alloc(job, name_size), name, name_size);
-    return (Source){own_name, text_string(job, &text), (uint32_t)text.count, 1};
+    const uint32_t *line_index = index_lines(job, &text);
+    return (Source){own_name, text_string(job, &text), (uint32_t)text.count, 1, line_index};
 }

@@ -13,7 +13,11 @@ typedef struct Source {
     const char *text; // UTF-8 with "\n" line ends; text[length] is NUL
     uint32_t length;
     uint64_t first_line; // the number of the line that `text` starts on
+    // NULL, or the number of line ends before each multiple of LINE_INDEX_BYTES.
+    const uint32_t *line_index;
 } Source;
+
+enum { LINE_INDEX_BYTES = 1024 };
 
 typedef struct Span {
     const Source *source; // NULL where there is no place to point at
@@ -28,6 +32,14 @@ typedef struct Position {
     uint64_t line;
     uint32_t column;
 } Position;
+
+// Takes constant time if the source has a line index.
+uint64_t source_line(const Source *source, uint32_t offset);
+
+// 0 if the span has no place.
+static inline uint64_t span_line(Span span) {
+    return span.source ? source_line(span.source, span.offset) : 0;
+}
 
 Position source_position(const Source *source, uint32_t offset);
 

@@ -12,7 +12,7 @@ void expect_success(JobBody *body, void *context) {
 
 const Source *source_of(Job *job, const char *text) {
     Source *source = JOB_NEW(job, Source);
-    *source = (Source){"test", text, (uint32_t)strlen(text), 1};
+    *source = (Source){"test", text, (uint32_t)strlen(text), 1, NULL};
     return source;
 }
 

@@ -82,8 +82,8 @@ static void check_line(Job *job, void *line) {
 
 JOB_TEST(damage_costs_one_line) {
     const char *text = decode_in_pieces(job, "a\0b\ncd\n", 7, 7);
-    Source damaged = {"test", text, 3, 1};
-    Source sound = {"test", text + 4, 2, 2};
+    Source damaged = {"test", text, 3, 1, NULL};
+    Source sound = {"test", text + 4, 2, 2, NULL};
     assert_false(job_try(job, check_line, &damaged));
     assert_int_equal(job->failure.status, STATUS_SYNTAX);
     assert_int_equal(job->failure.span.offset, 1);
@@ -110,8 +110,22 @@ JOB_TEST(names_what_is_not_text) {
     expect_refusal(job, (Sample){"", ENCODING_MAX_SIZE + 1, "too large"}, STATUS_LIMIT);
 }
 
+JOB_TEST(lines_are_found_through_the_index) {
+    Text text = {0};
+    for (int line = 0; line < 1024; line++) {
+        text_add(job, &text, "abc\n");
+    }
+    Source source = encoding_decode(job, "test", text.items, text.count);
+    assert_non_null(source.line_index);
+    for (uint32_t offset = 0; offset <= source.length; offset++) {
+        assert_int_equal(source_position(&source, offset).line, offset / 4 + 1);
+        assert_int_equal(source_position(&source, offset).column, offset % 4 + 1);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(lines_are_found_through_the_index),
         cmocka_unit_test(reads_each_encoding),
         cmocka_unit_test(evens_out_line_ends_and_spaces),
         cmocka_unit_test(gives_only_valid_utf8),

@@ -3,32 +3,11 @@
 
 #include <inttypes.h>
 
-// Faults come in the order of the text, so each position is found from the one before.
-typedef struct Locator {
-    uint32_t offset;
-    Position position; // zeroed at first
-} Locator;
-
-static Position locate(Locator *locator, const Source *source, uint32_t offset) {
-    if (!locator->position.column || offset < locator->offset) {
-        *locator = (Locator){0, {source->first_line, 1}};
-    }
-    Source rest = {source->name, source->text + locator->offset, source->length - locator->offset,
-                   locator->position.line};
-    Position position = source_position(&rest, offset - locator->offset);
-    if (position.line == locator->position.line) {
-        position.column += locator->position.column - 1;
-    }
-    *locator = (Locator){offset, position};
-    return position;
-}
-
 void elsa_print_heading(Job *job, const Failure *fault, Text *text) {
     Span span = fault->span;
     if (span.source) {
-        Locator locator = {0};
-        Position start = locate(&locator, span.source, span.offset);
-        Position stop = locate(&locator, span.source, span.offset + span.length);
+        Position start = source_position(span.source, span.offset);
+        Position stop = source_position(span.source, span.offset + span.length);
         text_format(job, text, "%s:", span.source->name);
         if (start.line == stop.line) {
             text_format(job, text, "%" PRIu64 ":%" PRIu32 "-%" PRIu32 ": ", start.line,
@@ -42,9 +21,8 @@ void elsa_print_heading(Job *job, const Failure *fault, Text *text) {
     text_add(job, text, fault->message);
 }
 
-static void print_position(Job *job, Locator *locator, const Source *source, uint32_t offset,
-                           Text *text) {
-    Position position = source ? locate(locator, source, offset) : (Position){1, 1};
+static void print_position(Job *job, const Source *source, uint32_t offset, Text *text) {
+    Position position = source ? source_position(source, offset) : (Position){1, 1};
     text_format(job, text, "{\"line\":%" PRIu64 ",\"column\":%" PRIu32 "}", position.line,
                 position.column);
 }
@@ -62,15 +40,14 @@ static void print_string(Job *job, const char *string, Text *text) {
 }
 
 void elsa_print_json(Job *job, const ElsaFile *file, Text *text) {
-    Locator locator = {0};
     text_add(job, text, "RESULT\n[");
     for (size_t i = 0; i < file->faults.count; i++) {
         const Failure *fault = &file->faults.items[i];
         Span span = fault->span;
         text_add(job, text, i ? ",{\"start\":" : "{\"start\":");
-        print_position(job, &locator, span.source, span.offset, text);
+        print_position(job, span.source, span.offset, text);
         text_add(job, text, ",\"stop\":");
-        print_position(job, &locator, span.source, span.offset + span.length, text);
+        print_position(job, span.source, span.offset + span.length, text);
         text_add(job, text, ",\"message\":");
         print_string(job, fault->message, text);
         text_add(job, text, "}");
