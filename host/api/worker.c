@@ -215,10 +215,6 @@ static void record(Pass *pass, Outcome outcome) {
     const Task *task = &pass->task;
     const Input *input = task->input;
     Item *item = item_of(pass);
-    if (input->term) {
-        // Each such term is decoded to the same address.
-        pass->describer.text = NULL;
-    }
     item->stats = task->stats;
     item->stats.compile_seconds += worker->unpaid_seconds;
     worker->unpaid_seconds = 0;
