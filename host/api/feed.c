@@ -68,7 +68,7 @@ static void take_line(Job *job, const Call *call, Feed *feed, size_t end, Inputs
     }
     const char *copy = copy_text(job, line, length);
     VECTOR_PUSH(job, *inputs,
-                (Input){.line = {feed->name, copy, (uint32_t)length, number},
+                (Input){.line = {feed->name, copy, (uint32_t)length, number, NULL},
                         .index = feed->next_index - 1});
 }
 
