@@ -18,10 +18,17 @@ INLINE uint32_t take_number(Worker *worker, Port port) {
                                  : node_number(consume(worker, port, peek_node(worker, port)));
 }
 
+// On a GPU a small number takes room as a large one does. Lanes that are in step then fill their
+// nurseries together whatever their data, and stay in step.
 INLINE Port new_number(Worker *worker, uint32_t value) {
-    Node node = number_node(value);
-    return fits_in_port(value) ? number_port(value)
-                               : new_node(worker, node.header, node.first, node.second, SPENT);
+    bool is_small = fits_in_port(value);
+    if (ON_CORES && is_small) {
+        return number_port(value);
+    }
+    Node garbage = {SPENT, SPENT, SPENT, SPENT};
+    Node node = is_small ? garbage : number_node(value);
+    Port port = new_node(worker, node.header, node.first, node.second, SPENT);
+    return is_small ? number_port(value) : port;
 }
 
 OUTLINE uint32_t run_formula(GLOBAL const Instruction *code, uint32_t length, uint32_t left,

@@ -77,7 +77,10 @@ typedef struct BatchLaunch {
 // that is none of them.
 INLINE uint32_t worker_number(uint32_t item, uint32_t items, uint32_t workers) {
     const uint32_t warp = ON_CORES ? 1 : 32;
-    uint32_t lanes = items % warp ? warp : parts_for(workers, items / warp);
+    uint32_t lanes = warp;
+    while (lanes > 1 && items % warp == 0 && lanes / 2 * (items / warp) >= workers) {
+        lanes /= 2;
+    }
     return item % warp < lanes ? lesser(item / warp * lanes + item % warp, workers) : workers;
 }
 

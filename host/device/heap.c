@@ -183,7 +183,7 @@ static uint32_t heap_end(const Heap *heap, uint64_t young) {
     uint64_t most = most_nodes(heap);
     most -= smaller(2 * young + MARK_NODES, most);
     most = device_of(heap)->info.is_gpu ? smaller(most, most / 2 + young / 2) : most;
-    uint64_t growth = (uint64_t)heap->live_nodes * GROWTH_HALVES / 2 + LEAST_GROWTH + young / 2;
+    uint64_t growth = (uint64_t)heap->live_nodes * GROWTH_HALVES / 2 + LEAST_GROWTH + young * 3;
     uint64_t wanted = heap->live_nodes + growth;
     return (uint32_t)smaller(wanted > heap->room.heap ? wanted : heap->room.heap, most);
 }
