@@ -73,8 +73,9 @@ typedef struct BatchLaunch {
 } BatchLaunch;
 
 // A GPU runs a warp's lanes in lock step, and each pays for what the others do. So if there are
-// fewer workers than work-items, each warp gets as few as can be. Returns `workers` for a work-item
-// that is none of them.
+// fewer workers than work-items, each warp gets as few as can be, but a power of two, so that the
+// rows which they leave fill whole warps in the end. Returns `workers` for a work-item that is none
+// of them.
 INLINE uint32_t worker_number(uint32_t item, uint32_t items, uint32_t workers) {
     const uint32_t warp = ON_CORES ? 1 : 32;
     uint32_t lanes = warp;

@@ -7,26 +7,6 @@
 #include "base/minmax.h"
 #include "net/prepare.h"
 
-// Times are efforts: see Progress.
-enum {
-    FIRST_LOOK = 1 << 15,
-    FIRST_LOOK_UNSTRATIFIED = 1 << 8,
-    EFFORT_A_NODE_LOOKED_AT = 32,
-    // A net that unfolds for ever is looked at again before its effort has grown by this factor.
-    MOST_UNFOLDING = 4,
-    // While the net is wide, the work that the result needs gets this part of the time to itself.
-    URGENT_PARTS = 32,
-    // A parked copy that the result needs goes ahead after this long, though other work goes on.
-    LONGEST_PARKING = 1 << 22,
-    // Less garbage than this is cheaper to copy back than to compact.
-    SLACK_NODES = 1 << 12,
-    FIRST_PROBE = 1 << 15,
-    // The steps between probes are this part of the steps so far.
-    PROBE_PARTS = 4,
-    // Lifting on a GPU may visit this many nodes in vain at first: a few milliseconds' worth.
-    GPU_CREDIT = 1 << 13,
-};
-
 static const Device *device_of(const Engine *engine) {
     return engine->heap.workspace->device;
 }

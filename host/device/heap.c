@@ -3,17 +3,7 @@
 #include "device/heap.h"
 
 #include "base/minmax.h"
-
-enum {
-    // The heap may grow by this many halves of what is live, and at least by LEAST_GROWTH nodes.
-    GROWTH_HALVES = 3,
-    LEAST_GROWTH = 1 << 14,
-    // Room for a lifted template is made for each so many bytes of the limit, with so much code.
-    MEMORY_A_TEMPLATE = 4096,
-    CODE_A_TEMPLATE = 8,
-    // With fewer marks than this for each, cores compact no sooner than one does.
-    LEAST_MARKS_A_CORE = 2048,
-};
+#include "device/tuning.h"
 
 static const Device *device_of(const Heap *heap) {
     return heap->workspace->device;
@@ -40,7 +30,7 @@ static uint64_t most_bytes(const Heap *heap, enum BufferRole role, bool keeps_co
     return smaller(grown > size ? grown : size, device_of(heap)->info.largest_buffer);
 }
 
-// Grows the buffer, with some to spare if that is cheap.
+// Grows the buffer, with some to spare if it is creeping up and that is cheap.
 static bool reserve(Heap *heap, enum BufferRole role, uint64_t bytes, size_t keep) {
     if (bytes <= size_of(heap, role)) {
         return true;
@@ -50,8 +40,8 @@ static bool reserve(Heap *heap, enum BufferRole role, uint64_t bytes, size_t kee
         return false;
     }
     uint64_t generous = (bytes + bytes / 4) / sizeof(Node) * sizeof(Node) + sizeof(Node);
-    workspace_reserve(heap->job, heap->workspace, role, generous < most / 4 ? generous : bytes,
-                      keep);
+    bool spares = generous < most / 4 && bytes < 2 * size_of(heap, role);
+    workspace_reserve(heap->job, heap->workspace, role, spares ? generous : bytes, keep);
     uint64_t total = workspace_bytes(heap->workspace) + heap->job->bytes;
     heap->peak_bytes = total > heap->peak_bytes ? total : heap->peak_bytes;
     return true;
@@ -183,9 +173,9 @@ static uint32_t heap_end(const Heap *heap, uint64_t young) {
     uint64_t most = most_nodes(heap);
     most -= smaller(2 * young + MARK_NODES, most);
     most = device_of(heap)->info.is_gpu ? smaller(most, most / 2 + young / 2) : most;
-    uint64_t growth = (uint64_t)heap->live_nodes * GROWTH_HALVES / 2 + LEAST_GROWTH + young * 3;
-    uint64_t wanted = heap->live_nodes + growth;
-    return (uint32_t)smaller(wanted > heap->room.heap ? wanted : heap->room.heap, most);
+    uint64_t grown = (uint64_t)heap->live_nodes * (2 + GROWTH_HALVES) / 2 + LEAST_GROWTH;
+    return (uint32_t)smaller(larger(larger(grown, LEAST_HEAP_NURSERIES * young), heap->room.heap),
+                             most);
 }
 
 bool heap_make_room(Heap *heap, Demand demand) {

@@ -5,20 +5,6 @@
 #include "device/tuning.h"
 #include "kernels/batch.h"
 
-enum {
-    // Each worker's room grows by this factor at a time, up to the most.
-    ROOM_GROWTH = 4,
-    MOST_HEAP = 1 << 15,
-    // The workers take no more than this part of the memory.
-    MEMORY_PARTS = 8,
-    // The results have room for twice the nets, and this many nodes more for each.
-    SPARE_RESULT_NODES = 256,
-    // A depth-first worker with this many redexes in hand probably has a wide net, and the engine
-    // can start on one in the time of this many steps.
-    SIGN_OF_WIDTH = 8,
-    ENGINE_START_STEPS = 1024,
-};
-
 _Static_assert(sizeof(NetState) == STATE_NODES * sizeof(Node), "an image starts with its state");
 _Static_assert(sizeof(Template) == sizeof(Node) && 2 * sizeof(Pair) == sizeof(Node),
                "an image is counted in nodes");
@@ -72,7 +58,7 @@ static PackedNet set_aside(Job *job, const NetView *net) {
 
 uint32_t pack_add(Job *job, Pack *pack, const NetView *net) {
     VECTOR_PUSH(job, pack->nets,
-                net->state.nodes <= MOST_HEAP ? add_image(job, &pack->images, net)
+                net->state.nodes <= MOST_PACKED_NODES ? add_image(job, &pack->images, net)
                                               : set_aside(job, net));
     return (uint32_t)pack->nets.count - 1;
 }
@@ -93,7 +79,7 @@ static uint32_t affordable_workers(const Job *job, const Workspace *workspace, R
     const Device *device = workspace->device;
     uint64_t memory = workspace_budget(job, workspace);
     uint64_t nodes = nodes_in_room(room) + room.templates + room.code + room.pairs + LIFT_NODES;
-    uint64_t bytes = memory / MEMORY_PARTS;
+    uint64_t bytes = memory / BATCH_MEMORY_PARTS;
     bytes = bytes < device->info.largest_buffer ? bytes : device->info.largest_buffer;
     uint64_t workers = bytes / (nodes * sizeof(Node)) + 1;
     return workers < UINT32_MAX ? (uint32_t)workers : UINT32_MAX;
@@ -157,7 +143,7 @@ static bool stays_in_pack(NetState net, const BatchLaunch *launch, uint64_t most
     bool seems_wide = net.pairs - net.parked >= SIGN_OF_WIDTH &&
                       net.steps >= (uint64_t)launch->nets * ENGINE_START_STEPS;
     return net.pairs && net.steps < most_steps && launch->nets > 1 && !seems_wide &&
-           (!is_cramped(net, launch->room) || launch->room.heap * ROOM_GROWTH <= MOST_HEAP);
+           (!is_cramped(net, launch->room) || launch->room.heap * ROOM_GROWTH <= MOST_PACKED_NODES);
 }
 
 // Sorts the nets into those that are done with and those for the next launch. Each is whole at
@@ -201,13 +187,12 @@ static BatchLaunch plan_launch(const Job *job, const Pack *pack, const Workspace
     Tuning tuning = tuning_for(workspace->device);
     launch.workers = lesser(lesser(launch.nets, tuning.wide.workers),
                             affordable_workers(job, workspace, launch.room));
-    assert(launch.workers > 0);
+    assert(launch.workers > 0 && launch.nets / launch.workers > 0);
     launch.items = launch.workers;
     launch.upkeep = tuning.batch_steps;
     if (workspace->device->gpu_shape) {
         // A worker that takes several nets shares its time out among them.
-        uint32_t nets_each = parts_for(launch.nets, greater(launch.workers, 1));
-        launch.upkeep = parts_for(launch.upkeep, greater(nets_each, 1));
+        launch.upkeep = parts_for(launch.upkeep, parts_for(launch.nets, launch.workers));
         launch.items = tuning.wide.workers;
     }
     launch.steps = lesser(launch.steps, launch.upkeep);

@@ -3,17 +3,7 @@
 // wide unless that keeps losing to one worker. Each failure doubles the next narrow phase.
 #include "device/scheduler.h"
 
-enum {
-    // How many of the shortest phases' time may be lost before a wide attempt is given up. A net
-    // needs about as many to spread over a device.
-    PATIENCE = 12,
-    // Wide phases are not fair, so a net whose redexes take turns stays narrow up to this width.
-    MOST_PAIRS_IN_TURNS = 1 << 16,
-    // Workers take at most this part of the spare memory.
-    MEMORY_PARTS = 4,
-    // Keeps the counts of steps from wrapping twice between two readings.
-    MOST_QUEUED_STEPS = 1 << 30,
-};
+#include "base/minmax.h"
 
 static uint32_t redexes(const Heap *heap) {
     return heap->control.net.pairs - heap->control.net.parked;
@@ -58,7 +48,7 @@ static void grant_wishes(Scheduler *scheduler, Heap *heap) {
 // The usual size, or less if memory is short, but with room for the largest template and as much
 // again, up to the usual size.
 static uint32_t nursery_size(const Scheduler *scheduler, const Heap *heap, uint32_t usual) {
-    uint64_t affordable = heap_spare_bytes(heap) / MEMORY_PARTS / sizeof(Node) / 4;
+    uint64_t affordable = heap_spare_bytes(heap) / WIDE_MEMORY_PARTS / sizeof(Node) / 4;
     uint32_t size = affordable < usual ? (uint32_t)affordable + 1 : usual;
     uint32_t needed = scheduler->nursery_nodes;
     return marks_for(greater(size, needed + lesser(needed, usual))) * MARK_NODES;
@@ -99,9 +89,12 @@ static Progress run_wide(Scheduler *scheduler, Heap *heap, WideTuning tuning, ui
     enum { WARP = 32 };
     Demand demand = {tuning.workers, nursery_size(scheduler, heap, tuning.nursery),
                      tuning.stack + scheduler->stack_pairs};
-    uint64_t bytes_each =
-        3 * ((uint64_t)demand.nursery * sizeof(Node) + demand.pairs * sizeof(Pair));
-    uint64_t affordable = heap_spare_bytes(heap) / MEMORY_PARTS / bytes_each;
+    while (demand.workers > larger(FIRST_WORKERS, scheduler->wide_steps / STEPS_FOR_A_WORKER)) {
+        demand.workers = demand.workers / 2 / WARP * WARP;
+    }
+    uint64_t bytes_each = (uint64_t)(LEAST_HEAP_NURSERIES + 2) * demand.nursery * sizeof(Node) +
+                          3 * (uint64_t)demand.pairs * sizeof(Pair);
+    uint64_t affordable = heap_spare_bytes(heap) / WIDE_MEMORY_PARTS / bytes_each;
     if (affordable < demand.workers) {
         demand.workers = (uint32_t)(affordable > WARP ? affordable / WARP * WARP : affordable);
     }
@@ -128,6 +121,7 @@ static Progress run_wide(Scheduler *scheduler, Heap *heap, WideTuning tuning, ui
 
 static void judge_wide_phases(Scheduler *scheduler, const Heap *heap, Progress progress) {
     const Tuning *tuning = &scheduler->tuning;
+    scheduler->wide_steps += progress.steps;
     uint64_t owed = scheduler->loss + progress.effort / tuning->step_cost;
     // A wide worker's steps cost about this much more than a lone one's.
     uint64_t worth = progress.steps - progress.steps / 8;

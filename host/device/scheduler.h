@@ -16,6 +16,7 @@ typedef struct Scheduler {
     Tuning tuning;
     Width width;
     bool wide;
+    uint64_t wide_steps;
     uint32_t narrow_steps;  // of the next narrow phase
     uint32_t urgent_steps;  // to be taken by one worker first, from the top of the queue
     uint64_t loss;          // of the latest wide phases against one worker, in steps
