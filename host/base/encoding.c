@@ -298,6 +298,11 @@ static const uint32_t *index_lines(Job *job, const Text *text) {
     return index;
 }
 
+Source encoding_source(Job *job, const char *name, uint64_t first_line, Text text) {
+    const uint32_t *line_index = index_lines(job, &text);
+    return (Source){name, text_string(job, &text), (uint32_t)text.count, first_line, line_index};
+}
+
 Source encoding_decode(Job *job, const char *name, const void *bytes, size_t size) {
     encoding_check_size(job, name, size);
     Text text = {0};
@@ -308,8 +313,5 @@ Source encoding_decode(Job *job, const char *name, const void *bytes, size_t siz
         refuse(job, name, "a binary file");
     }
     encoding_check_size(job, name, text.count);
-
-    const char *own_name = job_copy(job, name, strlen(name) + 1);
-    const uint32_t *line_index = index_lines(job, &text);
-    return (Source){own_name, text_string(job, &text), (uint32_t)text.count, 1, line_index};
+    return encoding_source(job, job_copy(job, name, strlen(name) + 1), 1, text);
 }

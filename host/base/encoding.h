@@ -22,6 +22,9 @@ void encoding_check_size(Job *job, const char *name, uint64_t size);
 // Fails with STATUS_USAGE if the bytes are not text, and as encoding_check_size does.
 Source encoding_decode(Job *job, const char *name, const void *bytes, size_t size);
 
+// Takes over a text that is decoded already.
+Source encoding_source(Job *job, const char *name, uint64_t first_line, Text text);
+
 typedef struct Character {
     uint32_t code;
     uint32_t size; // in the input; 0 if the input ends inside it

@@ -36,7 +36,7 @@ typedef enum Resource {
 
 typedef struct Remark {
     Span span;
-    const char *text; // static
+    const char *text; // static, or the memory of the job that loads or reads
 } Remark;
 
 typedef struct Failure {

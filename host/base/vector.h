@@ -12,6 +12,8 @@
         size_t capacity;                                                                           \
     }
 
+typedef VECTOR(Failure) Failures;
+
 void *vector_grow(Job *job, void *items, size_t *capacity, size_t wanted, size_t item_size);
 
 // Makes room for `more` items. Pointers into the vector do not survive it.

@@ -160,6 +160,7 @@ static void describe(Job *job, void *context) {
             link = &note->next;
         }
     }
+    *link = describer->rest;
 }
 
 const eac_diagnostic *diagnostic_describe(Describer *describer, const Failure *failures,

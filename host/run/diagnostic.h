@@ -10,9 +10,10 @@ typedef struct Describer {
     Job *job;
     // Appends a failure's first line, for a language that has a way of its own. May be NULL.
     void (*print_heading)(Job *job, const Failure *failure, Text *text);
+    const eac_diagnostic *rest; // what is to follow the next list
 } Describer;
 
-// A list that shares nothing with the failures or their sources; NULL if `count` is 0. It cannot
+// A list that shares nothing with the failures or their sources; just `rest` if `count` is 0. It cannot
 // fail: with no memory left, it says that.
 const eac_diagnostic *diagnostic_describe(Describer *describer, const Failure *failures,
                                           size_t count, eac_severity severity);

@@ -151,11 +151,14 @@ static void write_answer(Proof *proof, Job *output_job) {
     bool written = job_try(job, write_text, proof);
     Failure *faults = written ? proof->file.faults.items : &job->failure;
     size_t count = written ? proof->file.faults.count : 1;
+    const Failures *warnings = &proof->file.warnings;
+    result->diagnostics = diagnostic_describe(&(Describer){.job = output_job}, warnings->items,
+                                              warnings->count, EAC_WARNING);
     if (count) {
         // What ended the whole file comes last, and outranks its faults.
         result->status = diagnostic_status(faults[count - 1].status);
         program_suggest_language(&faults[0], NULL, &proof->source, proof->source.text ? 1 : 0);
-        Describer describer = {output_job, elsa_print_heading};
+        Describer describer = {output_job, elsa_print_heading, result->diagnostics};
         result->diagnostics = diagnostic_describe(&describer, faults, count, EAC_ERROR);
     }
 }

@@ -1,6 +1,60 @@
 #include "syntax/scanner.h"
 
+#include "base/encoding.h"
+
 #include <stdio.h>
+
+typedef struct CodeRange {
+    uint32_t first;
+    uint32_t last;
+} CodeRange;
+
+// These are not the C library's classes, so that a name means the same in every locale.
+static const CodeRange SYMBOLS[] = {
+    {0x80, 0xA9},     {0xAB, 0xB1},     {0xB4, 0xB4},     {0xB6, 0xB8},     {0xBB, 0xBB},
+    {0xBF, 0xBF},     {0xD7, 0xD7},     {0xF7, 0xF7},     {0x2000, 0x206F}, {0x20A0, 0x20FF},
+    {0x2190, 0x2BFF}, {0x2E00, 0x2E7F}, {0x3000, 0x3004}, {0x3008, 0x3020}, {0xE000, 0xF8FF},
+    {0xFE00, 0xFE6F}, {0xFEFF, 0xFF0F}, {0xFF1A, 0xFF20}, {0xFFE0, 0xFFFF}, {0x1F000, 0x1FBFF},
+};
+
+// What decomposition takes off a letter: European and Arabic accents, the later parts of a Hangul
+// syllable, and the voicing marks of kana.
+static const CodeRange ACCENTS[] = {{0x300, 0x36F}, {0x653, 0x655}, {0x1160, 0x11FF}, {0x3099, 0x309A}};
+
+enum { SMALL_LAMBDA = 0x3BB };
+
+static bool is_among(const CodeRange *ranges, size_t count, uint32_t code) {
+    for (size_t i = 0; i < count && code >= ranges[i].first; i++) {
+        if (code <= ranges[i].last) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool scanner_is_letter(uint32_t code_point) {
+    return !is_among(SYMBOLS, COUNT_OF(SYMBOLS), code_point);
+}
+
+static Span span_between(const Scanner *scanner, const char *start, const char *end) {
+    return (Span){scanner->source, (uint32_t)(start - scanner->source->text), (uint32_t)(end - start)};
+}
+
+static const Failure *latest_warning(const Scanner *scanner) {
+    const Failures *all = scanner->warnings;
+    const Failure *latest = all && all->count ? &VECTOR_LAST(*all) : NULL;
+    return latest && latest->span.source == scanner->source ? latest : NULL;
+}
+
+// A place may be scanned more than once, and is warned of the first time.
+static void warn(const Scanner *scanner, Span span, const char *message, const char *hint) {
+    const Failure *latest = latest_warning(scanner);
+    if (scanner->warnings && (!latest || latest->span.offset < span.offset)) {
+        job_failure(scanner->job, STATUS_SYNTAX, span, "%s", message)->hint = hint;
+        VECTOR_PUSH(scanner->job, *scanner->warnings, scanner->job->failure);
+        scanner->job->failure.status = STATUS_OK;
+    }
+}
 
 // Past space and line comments.
 static const char *skip_lines(const uint8_t *classes, const char *at, const char *end) {
@@ -23,8 +77,19 @@ bool scanner_is_blank(const uint8_t *classes, const char *line, size_t length) {
     return skip_lines(classes, line, line + length) == line + length;
 }
 
+static bool is_in_name(const Scanner *scanner, char byte) {
+    return scanner_is(scanner, byte, BYTE_NAME | BYTE_UNICODE);
+}
+
 const char *scanner_skip_slowly(const Scanner *scanner, const char *at) {
     const Source *source = scanner->source;
+    if (scanner_is(scanner, *at, BYTE_COMMENT) && at != source->text &&
+        is_in_name(scanner, at[-1]) && is_in_name(scanner, at[1])) {
+        warn(scanner, span_between(scanner, at, at + 1),
+             *at == '-' ? "this `-` starts a comment, and is no part of a name"
+                        : "this starts a comment, and is no part of a name",
+             "join the words of a name with `_`, or put a space before the comment");
+    }
     for (;;) {
         at = skip_lines(scanner->classes, at, source->text + source->length);
         if (!scanner_is(scanner, *at, BYTE_BLOCK_COMMENT) || at[1] != '-') {
@@ -32,11 +97,42 @@ const char *scanner_skip_slowly(const Scanner *scanner, const char *at) {
         }
         const char *closing = strstr(at + 2, "-}");
         if (!closing) {
-            job_fail(scanner->job, STATUS_SYNTAX, (Span){source, (uint32_t)(at - source->text), 2},
+            job_fail(scanner->job, STATUS_SYNTAX, span_between(scanner, at, at + 2),
                      "this comment is never closed with `-}`");
         }
         at = closing + 2;
     }
+}
+
+static const Source *straighten_primes(const Scanner *scanner) {
+    Job *job = scanner->job;
+    const Source *source = scanner->source;
+    const char *end = source->text + source->length;
+    Text text = {0};
+    for (const char *at = source->text, *next = at; at != end; at = next) {
+        if (strncmp(at, "’", strlen("’")) == 0) {
+            text_add(job, &text, "'");
+            next = at + strlen("’");
+            continue;
+        }
+        next = scanner_is(scanner, *at, BYTE_QUOTE) ? strchrnul(at + 1, *at)
+                                                    : skip_lines(scanner->classes, at, end);
+        next += next == at || (next != end && scanner_is(scanner, *at, BYTE_QUOTE));
+        text_append(job, &text, at, (size_t)(next - at));
+    }
+    Source straight = encoding_source(job, source->name, source->first_line, text);
+    return job_copy(job, &straight, sizeof straight);
+}
+
+Scanner scanner_start(Job *job, const Source *source, const Lexicon *lexicon) {
+    assert(source->text[source->length] == '\0');
+    Scanner scanner = {job, source, lexicon, .classes = lexicon->classes};
+    if (memchr(source->text, *"’", source->length) && strstr(source->text, "’")) {
+        scanner.source = straighten_primes(&scanner);
+    }
+    scanner.behind = scanner.source->text;
+    scanner.at = scanner_skip(&scanner, scanner.behind);
+    return scanner;
 }
 
 // Reads one character of UTF-8, and moves past it.
@@ -49,26 +145,51 @@ static uint32_t decode(const char **at) {
     return code;
 }
 
-const char *scanner_name_end_slowly(const Scanner *scanner, const char *start, const char *at) {
-    for (const char *next = at;; at = next) {
-        if (scanner_is(scanner, *at, BYTE_UNICODE)
-                ? !scanner->lexicon->is_letter(decode(&next))
-                : !scanner_is(scanner, *next++, at == start ? BYTE_NAME_START : BYTE_NAME_PART)) {
-            return at;
-        }
+static bool is_letter_here(const Scanner *scanner, const char *start, const char *at, uint32_t code) {
+    if (scanner->lexicon->is_letter) {
+        return scanner->lexicon->is_letter(code);
     }
+    return code == SMALL_LAMBDA ? at != start && is_utf8_continuation(at[-1])
+                                : scanner_is_letter(code);
+}
+
+// Once for a source, since an editor that writes one letter so writes them all so.
+static void warn_of_accent(const Scanner *scanner, Span name) {
+    static const char hint[] = "save the file with composed letters (Unicode's NFC)";
+    const Failure *latest = latest_warning(scanner);
+    if (!latest || latest->hint != hint) {
+        warn(scanner, name,
+             "this name has a letter in several parts, so it differs from its composed spelling",
+             hint);
+    }
+}
+
+const char *scanner_name_end_slowly(const Scanner *scanner, const char *start, const char *at) {
+    bool has_accent = false;
+    for (const char *next = at;; at = next) {
+        uint32_t code = scanner_is(scanner, *at, BYTE_UNICODE) ? decode(&next) : 0;
+        if (code ? !is_letter_here(scanner, start, at, code)
+                 : !scanner_is(scanner, *next++, at == start ? BYTE_NAME_START : BYTE_NAME_PART)) {
+            break;
+        }
+        has_accent |= is_among(ACCENTS, COUNT_OF(ACCENTS), code);
+    }
+    if (has_accent) {
+        warn_of_accent(scanner, span_between(scanner, start, at));
+    }
+    return at;
 }
 
 Span scanner_token(const Scanner *scanner) {
     if (scanner_at_end(scanner)) {
-        return (Span){scanner->source, (uint32_t)(scanner->behind - scanner->source->text), 0};
+        return span_between(scanner, scanner->behind, scanner->behind);
     }
     const char *end =
         scanner->at + (scanner_sees(scanner, "->") ? 2 : scanner_name(scanner).length);
     if (end == scanner->at) {
         decode(&end);
     }
-    return (Span){scanner->source, scanner_offset(scanner), (uint32_t)(end - scanner->at)};
+    return span_between(scanner, scanner->at, end);
 }
 
 static Failure *expected(const Scanner *scanner, const char *wanted, const char *hint) {
@@ -91,14 +212,23 @@ static Failure *expected(const Scanner *scanner, const char *wanted, const char 
     return &job->failure;
 }
 
+void scanner_throw(const Scanner *scanner) {
+    const Failure *warning = latest_warning(scanner);
+    Remark *related = &scanner->job->failure.related;
+    if (warning && !related->span.source) {
+        *related = (Remark){warning->span, warning->message};
+    }
+    job_throw(scanner->job);
+}
+
 void scanner_fail(const Scanner *scanner, const char *wanted, const char *hint) {
     expected(scanner, wanted, hint);
-    job_throw(scanner->job);
+    scanner_throw(scanner);
 }
 
 void scanner_fail_without(const Scanner *scanner, const char *mark, Span opening) {
     char quoted[16];
     (void)snprintf(quoted, sizeof quoted, "`%s`", mark);
     expected(scanner, quoted, NULL)->related = (Remark){opening, "this is still open"};
-    job_throw(scanner->job);
+    scanner_throw(scanner);
 }

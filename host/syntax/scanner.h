@@ -1,10 +1,12 @@
 // The scanner of every grammar. It always stands at the start of a token, past space and comments.
 // It makes no tokens: a parser asks whether a mark or a name comes next, and takes it. Looking
 // ahead is safe because a source ends with a NUL, and a copy of a scanner reads on by itself.
+//
+// Beyond ASCII, a name may hold the letters of any script; λ stands for `\`, → for `->`, and ’ for '.
 #ifndef EAC_SYNTAX_SCANNER_H
 #define EAC_SYNTAX_SCANNER_H
 
-#include "base/job.h"
+#include "base/vector.h"
 
 // What a byte may be in a language.
 enum {
@@ -15,6 +17,7 @@ enum {
     BYTE_NAME_START = 16,
     BYTE_NAME_PART = 32,
     BYTE_UNICODE = 64, // starts a character that `is_letter` decides on
+    BYTE_QUOTE = 128,  // opens and closes a string
     BYTE_NAME = BYTE_NAME_START | BYTE_NAME_PART,
     BYTE_BLANK = BYTE_SPACE | BYTE_COMMENT | BYTE_DOUBLED_COMMENT | BYTE_BLOCK_COMMENT,
 };
@@ -37,6 +40,8 @@ typedef struct Unexpected {
 
 typedef struct Lexicon {
     const uint8_t *classes;
+    // NULL for scanner_is_letter, but with a λ that starts no name, and goes on with one only after
+    // another character beyond ASCII.
     bool (*is_letter)(uint32_t code_point);
     // Improves on the scanner's own description: a name or a character, and no hint.
     void (*explain)(const Scanner *scanner, Unexpected *token);
@@ -49,7 +54,13 @@ struct Scanner {
     const uint8_t *classes; // the lexicon's
     const char *at;         // the next token
     const char *behind;     // the end of the last one
+    // NULL, or where to warn of a name that is not what it seems: one that has a separate accent,
+    // or that a comment cuts short.
+    Failures *warnings;
 };
+
+// For a character beyond ASCII: whether it is outside Unicode's blocks of punctuation and symbols.
+bool scanner_is_letter(uint32_t code_point);
 
 // Whether a line, which need not end with a NUL, holds nothing but space and line comments.
 bool scanner_is_blank(const uint8_t *classes, const char *line, size_t length);
@@ -70,12 +81,8 @@ static inline const char *scanner_skip(const Scanner *scanner, const char *at) {
     return one_space ? at + 1 : scanner_skip_slowly(scanner, at);
 }
 
-static inline Scanner scanner_start(Job *job, const Source *source, const Lexicon *lexicon) {
-    assert(source->text[source->length] == '\0');
-    Scanner scanner = {job, source, lexicon, lexicon->classes, source->text, source->text};
-    scanner.at = scanner_skip(&scanner, source->text);
-    return scanner;
-}
+// If the source has a ’, the scanner's `source` is a copy with ' in its place.
+Scanner scanner_start(Job *job, const Source *source, const Lexicon *lexicon);
 
 static inline bool scanner_at_end(const Scanner *scanner) {
     return scanner->at == scanner->source->text + scanner->source->length;
@@ -142,6 +149,16 @@ static inline bool scanner_accept_keyword(Scanner *scanner, const char *keyword)
            scanner_accept(scanner, keyword);
 }
 
+static inline bool scanner_accept_arrow(Scanner *scanner) {
+    return scanner_accept(scanner, "->") || scanner_accept(scanner, "→");
+}
+
+static inline bool scanner_sees_arrow(Scanner ahead) {
+    return scanner_accept_arrow(&ahead);
+}
+
+// Fails with the job's failure. If that has no second place, it gets the source's latest warning.
+_Noreturn void scanner_throw(const Scanner *scanner);
 // Fails with STATUS_SYNTAX: "expected WANTED, but found …". `hint` may be NULL, and serves where
 // the lexicon has none.
 _Noreturn void scanner_fail(const Scanner *scanner, const char *wanted, const char *hint);

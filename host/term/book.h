@@ -14,7 +14,7 @@ typedef struct Book {
     // templates, compiled once; a reference to any other is written out in place.
     Definitions compiled;
     Notation notation;
-    VECTOR(Failure) warnings;
+    Failures warnings;
     void *extra; // the language's own
 } Book;
 

@@ -182,7 +182,7 @@ const char *tree_text(Job *job, Tree *tree, Calculus calculus) {
 }
 
 Tree *tree_parse(Job *job, const char *text, Calculus calculus) {
-    Phrase *phrase = calculi_parse_term(job, calculus, source_of(job, text));
+    Phrase *phrase = calculi_parse_term(job, calculus, source_of(job, text), NULL);
     calculi_check_term(job, calculus, &(Book){0}, phrase, &(Labels){0});
     Tree **trees = JOB_ARRAY(job, Tree *, phrase->nodes.count);
     for (size_t i = 0; i < phrase->nodes.count; i++) {

@@ -45,7 +45,7 @@ typedef struct CalculusParser {
 // clang-format off
 static const ByteClasses CLASSES = {
     COMMON_BYTE_CLASSES, ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['\''] = BYTE_NAME,
-    ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT,
+    ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT, [0x80 ... 0xFF] = BYTE_UNICODE,
 };
 // clang-format on
 
@@ -68,20 +68,18 @@ static bool at_name_before(const CalculusParser *parser, char mark) {
 static bool at_term(const CalculusParser *parser) {
     const Scanner *in = &parser->in;
     char first = *in->at;
-    if (scanner_is(in, first, BYTE_NAME)) {
-        Name name = next_name(parser);
-        return name.length ? scanner_after(in, name) != '=' : scanner_sees(in, "let");
+    Name name = next_name(parser);
+    if (name.length) {
+        return scanner_after(in, name) != '=';
     }
-    return first == '(' || first == '*' || first == '\\' || scanner_sees(in, "λ") ||
+    return scanner_sees(in, "let") || first == '(' || first == '*' || first == '\\' || scanner_sees(in, "λ") ||
            (!parser->abstract && (first == '{' || first == '['));
 }
 
 static void explain(const Scanner *in, Unexpected *token) {
     const CalculusParser *parser = (const CalculusParser *)in;
     token->kind = at_name_before(parser, '=') ? "the definition of " : "";
-    if ((unsigned char)*in->at >= 0x80 && !scanner_sees(in, "λ")) {
-        token->hint = "names are ASCII; if this was meant as λ, save the file as UTF-8 or write \\";
-    } else if (!parser->frames.count && at_term(parser)) {
+    if (!parser->frames.count && at_term(parser)) {
         token->hint = "an application needs parentheses, as in (f a); a binder's body is one term";
     } else if (parser->abstract) {
         token->hint =
@@ -296,26 +294,45 @@ static Phrase *parse_last_phrase(CalculusParser *parser) {
     return phrase;
 }
 
-Phrase *calculi_parse_term(Job *job, Calculus calculus, const Source *source) {
+Phrase *calculi_parse_term(Job *job, Calculus calculus, const Source *source, Failures *warnings) {
     CalculusParser parser = {scanner_start(job, source, &LEXICON),
                              .abstract = calculus == CALCULUS_ABSTRACT};
+    parser.in.warnings = warnings;
     return parse_last_phrase(&parser);
+}
+
+static bool starts_line(const CalculusParser *parser) {
+    const Scanner *in = &parser->in;
+    return !parser->phrase || memchr(in->behind, '\n', (size_t)(in->at - in->behind));
+}
+
+// A bare term ends the file, so a name that another term follows can only be a definition's. It
+// starts a line, or else is more likely an argument that lacks its parentheses.
+static bool at_definition(const CalculusParser *parser) {
+    if (at_name_before(parser, '=')) {
+        return true;
+    }
+    CalculusParser ahead = *parser;
+    uint32_t length = next_name(parser).length;
+    scanner_take(&ahead.in, length);
+    return !parser->abstract && length && starts_line(parser) && at_term(&ahead);
 }
 
 void calculi_parse_file(Job *job, Calculus calculus, const Source *source, Book *book) {
     CalculusParser parser = {scanner_start(job, source, &LEXICON),
                              .abstract = calculus == CALCULUS_ABSTRACT};
     Scanner *in = &parser.in;
-    while (at_name_before(&parser, '=')) {
+    in->warnings = &book->warnings;
+    while (at_definition(&parser)) {
         Span name = scanner_take(in, scanner_name(in).length);
-        scanner_expect(in, "=");
+        scanner_accept(in, "=");
         Definition *definition = book_define(job, book, span_name(name), name);
         definition->extra = parse_phrase(&parser);
     }
     if (scanner_at_end(in)) {
         return;
     }
-    if (parser.phrase && !memchr(in->behind, '\n', (size_t)(in->at - in->behind))) {
+    if (!starts_line(&parser)) {
         scanner_fail(in, "another definition", NULL);
     }
     Span start = scanner_token(in);

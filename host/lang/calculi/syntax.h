@@ -61,7 +61,7 @@ typedef struct Labels {
 
 // Adds the source's definitions, each with its unchecked Phrase as `extra`.
 void calculi_parse_file(Job *job, Calculus calculus, const Source *source, Book *book);
-Phrase *calculi_parse_term(Job *job, Calculus calculus, const Source *source);
+Phrase *calculi_parse_term(Job *job, Calculus calculus, const Source *source, Failures *warnings);
 bool calculi_is_blank(const char *line, size_t length);
 // Appends the phrase as it was written, on one line and without its comments.
 void calculi_print_source(Job *job, const Phrase *phrase, Text *text);

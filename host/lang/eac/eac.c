@@ -62,14 +62,18 @@ void eac_load_parsed(Job *job, Book *book, EacDefinitions all, bool unchecked) {
 static void load(Job *job, Book *book, const Source *sources, size_t count, bool unchecked) {
     EacDefinitions all = {0};
     for (size_t i = 0; i < count; i++) {
-        parse_eac_file(job, &sources[i], &all);
+        eac_parse_file(job, &sources[i], (EacReading){&eac_grammar, NOTATION_EAC, &book->warnings}, &all);
     }
     eac_load_parsed(job, book, all, unchecked);
 }
 
-void eac_read_parsed(Job *job, const Book *book, const EacDefinition *parsed, Subject *subject) {
-    for (size_t i = 0; i < parsed->reference_count; i++) {
-        Term *reference = parsed->references[i];
+void eac_read_subject(Job *job, const Book *book, const Source *source, EacReading reading, Subject *subject) {
+    Failures warnings = {0};
+    reading.warnings = &warnings;
+    EacDefinition parsed = eac_parse_term(job, source, reading);
+    subject->warning = warnings.items;
+    for (size_t i = 0; i < parsed.reference_count; i++) {
+        Term *reference = parsed.references[i];
         reference->definition = book_find(book, span_name(reference->span));
         if (!reference->definition) {
             job_fail_with(job, undefined_name_failure(job, reference->span));
@@ -77,18 +81,17 @@ void eac_read_parsed(Job *job, const Book *book, const EacDefinition *parsed, Su
         job_fail_if(job, reference->definition->failure);
     }
     if (is_unchecked(book)) {
-        subject->extra = (void *)find_unstratified(job, parsed);
-    } else if (parsed->needs_check) {
-        job_fail_if(job, stratify_failure_in(job, parsed->term, parsed->notation));
+        subject->extra = (void *)find_unstratified(job, &parsed);
+    } else if (parsed.needs_check) {
+        job_fail_if(job, stratify_failure_in(job, parsed.term, parsed.notation));
     }
-    subject->term = parsed->term;
-    subject->notation = parsed->notation;
-    subject->span = parsed->span;
+    subject->term = parsed.term;
+    subject->notation = parsed.notation;
+    subject->span = parsed.span;
 }
 
 static void read_subject(Job *job, const Book *book, const Source *source, Subject *subject) {
-    EacDefinition parsed = parse_eac_term(job, source, book->notation);
-    eac_read_parsed(job, book, &parsed, subject);
+    eac_read_subject(job, book, source, (EacReading){&eac_grammar, book->notation, NULL}, subject);
 }
 
 void eac_open_subject(Job *job, const Book *book, const Definition *definition, Subject *subject) {

@@ -5,9 +5,9 @@
 #include "lang/eac/parse.h"
 #include "lang/language.h"
 
-// These do the work of a Language's `load`, `read`, `open` and `plan`, on what has been parsed.
+// These do the work of a Language's `load`, `read`, `open` and `plan`.
 void eac_load_parsed(Job *job, Book *book, EacDefinitions all, bool unchecked);
-void eac_read_parsed(Job *job, const Book *book, const EacDefinition *parsed, Subject *subject);
+void eac_read_subject(Job *job, const Book *book, const Source *source, EacReading reading, Subject *subject);
 void eac_open_subject(Job *job, const Book *book, const Definition *definition, Subject *subject);
 void eac_plan_subject(Job *job, const Book *book, Subject *subject);
 

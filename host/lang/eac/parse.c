@@ -2,7 +2,7 @@
 
 // clang-format off
 static const ByteClasses CLASSES = {
-    COMMON_BYTE_CLASSES, ['\v'] = BYTE_SPACE, ['\f'] = BYTE_SPACE,
+    COMMON_BYTE_CLASSES, ['\v'] = BYTE_SPACE, ['\f'] = BYTE_SPACE, [0x80 ... 0xFF] = BYTE_UNICODE,
     ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['.'] = BYTE_NAME, ['~'] = BYTE_NAME,
     ['-'] = BYTE_COMMENT, ['/'] = BYTE_COMMENT,
 };
@@ -15,21 +15,8 @@ static void explain(const Scanner *in, Unexpected *token) {
     }
 }
 
-static const Lexicon LEXICON = {CLASSES, NULL, explain};
-
 bool parse_eac_is_blank(const char *text, size_t length) {
     return scanner_is_blank(CLASSES, text, length);
-}
-
-// A token that can only follow a whole term shows that a `)` was forgotten.
-_Noreturn static void fail_without_term(const EacParser *parser) {
-    const Scanner *in = &parser->in;
-    if (parser->frames.count && VECTOR_LAST(parser->frames).construct == IN_PARENTHESES &&
-        (scanner_at_end(in) || (*in->at && strchr("=:]", *in->at)))) {
-        job_fail(in->job, STATUS_SYNTAX, (Span){in->source, VECTOR_LAST(parser->frames).start, 1},
-                 "this `(` is never closed");
-    }
-    scanner_fail(in, "a term", NULL);
 }
 
 static void begin_duplication(EacParser *parser, EacConstruct construct, Span name) {
@@ -79,14 +66,13 @@ static bool begin_keyword(EacParser *parser, Name word) {
 static void begin_box(EacParser *parser) {
     char mark = *parser->in.at;
     if (mark != '|' && mark != '#') {
-        fail_without_term(parser);
+        eac_fail_without_term(parser, mark && strchr("=:]", mark));
     }
     parser->notation = mark == '#' ? NOTATION_EAC_NPM : NOTATION_EAC;
     add_node(parser, TERM_BOX, scanner_take(&parser->in, 1));
     parser->level++;
 }
 
-// Reads what starts a term. True if that was all of it.
 static bool begin_term(EacParser *parser) {
     Scanner *in = &parser->in;
     if (*in->at == '(') {
@@ -109,7 +95,6 @@ static bool begin_term(EacParser *parser) {
     return true;
 }
 
-// After a term: closes all that it completes, and finds the next hole. False if there is none.
 static bool find_next_hole(EacParser *parser) {
     Scanner *in = &parser->in;
     while (parser->frames.count) {
@@ -140,32 +125,6 @@ static bool find_next_hole(EacParser *parser) {
     return false;
 }
 
-static void parse_term(EacParser *parser, EacDefinition *parsed) {
-    parser->hole = &parsed->term;
-    parser->uses_open_let = false;
-    parser->needs_check = false;
-    uint32_t leaves = 0;
-    do {
-        while (!begin_term(parser)) {
-        }
-        job_poll_sometimes(parser->in.job, ++leaves);
-    } while (find_next_hole(parser));
-    end_term(parser, parsed);
-}
-
-EacDefinition parse_eac_term(Job *job, const Source *source, Notation notation) {
-    EacParser parser = {.in = scanner_start(job, source, &LEXICON), .notation = notation};
-    EacDefinition parsed = {.name = name_of("main"),
-                            .span = {source, scanner_offset(&parser.in), 1}};
-    parse_term(&parser, &parsed);
-    if (!scanner_at_end(&parser.in)) {
-        fail_after_term(&parser.in, "the end of the term");
-    }
-    release_stacks(&parser);
-    return parsed;
-}
-
-// Reads up to a definition's term. False, with nothing read, if no definition starts here.
 static bool parse_heading(EacParser *parser, Span *name) {
     Scanner *in = &parser->in;
     Name word = scanner_name(in);
@@ -175,7 +134,7 @@ static bool parse_heading(EacParser *parser, Span *name) {
         scanner_expect(in, "=");
     } else if (scanner_accept(in, ".")) {
         *name = parse_name(in);
-    } else if (name_is(word, "def") && scanner_is(in, scanner_after(in, word), BYTE_NAME)) {
+    } else if (name_is(word, "def") && scanner_is(in, scanner_after(in, word), BYTE_NAME | BYTE_UNICODE)) {
         scanner_take(in, word.length);
         parser->notation = NOTATION_EAC_NPM;
         *name = parse_name(in);
@@ -191,22 +150,4 @@ static bool parse_heading(EacParser *parser, Span *name) {
     return true;
 }
 
-void parse_eac_file(Job *job, const Source *source, EacDefinitions *definitions) {
-    EacParser parser = {.in = scanner_start(job, source, &LEXICON)};
-    size_t first = definitions->count;
-    while (!scanner_at_end(&parser.in)) {
-        EacDefinition parsed = {0};
-        if (!parse_heading(&parser, &parsed.span)) {
-            if (definitions->count > first) {
-                fail_after_term(&parser.in, "a definition, such as `name = term`");
-            }
-            VECTOR_PUSH(job, *definitions, parse_eac_term(job, source, NOTATION_EAC));
-            return;
-        }
-        parsed.name = span_name(parsed.span);
-        parse_term(&parser, &parsed);
-        leave_scope(&parser, &(EacFrame){0});
-        VECTOR_PUSH(job, *definitions, parsed);
-    }
-    end_file(&parser, definitions, first);
-}
+const EacGrammar eac_grammar = {{CLASSES, NULL, explain}, begin_term, find_next_hole, parse_heading, "a definition, such as `name = term`"};

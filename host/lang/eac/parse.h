@@ -27,11 +27,19 @@ typedef struct EacDefinition {
 
 typedef VECTOR(EacDefinition) EacDefinitions;
 
-// `notation` is kept for a term whose spelling does not show.
-EacDefinition parse_eac_term(Job *job, const Source *source, Notation notation);
+typedef struct EacGrammar EacGrammar;
+extern const EacGrammar eac_grammar;
+
+typedef struct EacReading {
+    const EacGrammar *grammar;
+    Notation notation; // of a text whose spelling does not show
+    Failures *warnings;
+} EacReading;
+
+EacDefinition eac_parse_term(Job *job, const Source *source, EacReading reading);
 
 // Appends the file's definitions. A bare term is called `main`.
-void parse_eac_file(Job *job, const Source *source, EacDefinitions *definitions);
+void eac_parse_file(Job *job, const Source *source, EacReading reading, EacDefinitions *definitions);
 
 bool parse_eac_is_blank(const char *text, size_t length);
 

@@ -42,6 +42,7 @@ typedef struct EacFrame {
 
 typedef struct EacParser {
     Scanner in;
+    const EacGrammar *grammar;
     const Term **hole;
     VECTOR(EacFrame) frames;
     Scope scope;
@@ -55,9 +56,19 @@ typedef struct EacParser {
     bool names_start_definitions; // so `dup`, then `x =` on a later line, may be two definitions
 } EacParser;
 
-_Noreturn static inline void fail_after_term(const Scanner *in, const char *wanted) {
-    scanner_fail(in, wanted, *in->at == ')' ? NULL : "an application needs parentheses: (f a b)");
-}
+struct EacGrammar {
+    Lexicon lexicon;
+    // Reads what starts a term. True if that was all of it.
+    bool (*begin_term)(EacParser *parser);
+    // After a term: closes all that it completes, and finds the next hole. False if there is none.
+    bool (*find_next_hole)(EacParser *parser);
+    // Reads up to a definition's term. False, with nothing read, if no definition starts here.
+    bool (*parse_heading)(EacParser *parser, Span *name);
+    const char *wanted_definition;
+};
+
+// `after_term`: the next token can only follow a whole term, so a `)` may have been forgotten.
+_Noreturn void eac_fail_without_term(const EacParser *parser, bool after_term);
 
 static inline Span parse_name(Scanner *in) {
     Name name = scanner_name(in);
@@ -164,35 +175,6 @@ static inline void begin_argument(EacParser *parser, const EacFrame *frame) {
                                  (Span){parser->in.source, frame->start, 1});
     *frame->hole = application;
     parser->hole = &application->right;
-}
-
-static inline void end_term(EacParser *parser, EacDefinition *parsed) {
-    if (parser->uses_open_let) {
-        parsed->term = inline_open_lets(parser->in.job, parsed->term, 0);
-    }
-    parsed->references = parser->references.items;
-    parsed->reference_count = parser->references.count;
-    parsed->notation = parser->notation;
-    parsed->needs_check = parser->needs_check;
-}
-
-static inline void release_stacks(EacParser *parser) {
-    VECTOR_RELEASE(parser->in.job, parser->frames);
-    VECTOR_RELEASE(parser->in.job, parser->scope.bindings);
-}
-
-// The references of a file's definitions share one array, which only at its end stops moving.
-static inline void end_file(EacParser *parser, EacDefinitions *definitions, size_t first) {
-    size_t start = 0;
-    for (size_t i = first; i < definitions->count; i++) {
-        EacDefinition *parsed = &definitions->items[i];
-        size_t end = parsed->reference_count;
-        parsed->references = end ? parser->references.items + start : NULL;
-        parsed->reference_count = end - start;
-        parsed->notation = parser->notation;
-        start = end;
-    }
-    release_stacks(parser);
 }
 
 #endif

@@ -24,7 +24,9 @@ static void load(Job *job, Book *book, const Source *sources, size_t count, bool
 
 static void read_subject(Job *job, const Book *book, const Source *source, Subject *subject) {
     EattBook program = *(const EattBook *)book->extra;
-    Declaration *declaration = eatt_parse_term(job, source, &program.summary);
+    Failures warnings = {0};
+    Declaration *declaration = eatt_parse_term(job, source, &program.summary, &warnings);
+    subject->warning = warnings.items;
     subject->term = eatt_check_term(job, book, &program, declaration);
     subject->extra = JOB_MAKE(job, EattSubject, declaration, program.summary);
     subject->notation = notation_of(program.summary.dialect);

@@ -33,12 +33,12 @@ typedef struct EattParser {
 static const ByteClasses CLASSES = {
     COMMON_BYTE_CLASSES, ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME,
     ['.'] = BYTE_NAME_PART, ['~'] = BYTE_NAME_PART,
-    ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT,
+    ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT, [0x80 ... 0xFF] = BYTE_UNICODE,
 };
 // clang-format on
 
 static void explain(const Scanner *in, Unexpected *token) {
-    if (scanner_sees(in, "->")) {
+    if (scanner_sees_arrow(*in)) {
         token->hint = "a function type is written `(x : A) -> B` or `(:A) -> B`";
     }
 }
@@ -50,7 +50,7 @@ bool eatt_is_blank(const char *line, size_t length) {
 }
 
 static bool at_name(const Scanner *in) {
-    return scanner_is(in, *in->at, BYTE_NAME_START);
+    return scanner_name(in).length;
 }
 
 // The first character after the next name, which may be left out.
@@ -176,10 +176,9 @@ static Expr *begin_lambda_or_duplication(EattParser *parser, Expr *expr) {
 
 static Expr *begin_lambda(EattParser *parser, Expr *expr) {
     expr->erased = scanner_accept(&parser->in, "-");
-    Name name = {parser->in.at, 0}; // with no `.` in it
-    while (scanner_is(&parser->in, name.text[name.length], BYTE_NAME_START)) {
-        name.length++;
-    }
+    Name name = scanner_name(&parser->in);
+    const char *dot = memchr(name.text, '.', name.length);
+    name.length = dot ? (uint32_t)(dot - name.text) : name.length;
     expr->name = take_binder(parser, name);
     scanner_expect(&parser->in, ".");
     return begin(parser, expr, EXPR_LAMBDA, AWAIT_RIGHT, 0);
@@ -313,9 +312,10 @@ static Expr *add_part(EattParser *parser, Expr *part) {
             return reread_as_annotation(parser, expr);
         }
         close_part(parser, frame.closer);
-        if (!accept_specified(parser, "->")) {
+        if (!scanner_accept_arrow(&parser->in)) {
             scanner_fail_without(&parser->in, "->", NO_SPAN);
         }
+        note_dialect(parser, DIALECT_SPECIFICATION);
         return await(parser, expr, AWAIT_RIGHT, 0);
     case AWAIT_RIGHT:
         expr->right = part;
@@ -387,16 +387,21 @@ static void parse_definition(EattParser *parser, Book *book) {
     }
 }
 
-Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary) {
-    EattParser parser = {scanner_start(job, source, &LEXICON), .summary = summary};
-    parser.declaration = JOB_NEW(job, Declaration);
-    parser.declaration->body = parse_term(&parser);
-    if (!scanner_at_end(&parser.in)) {
-        scanner_fail(&parser.in, "the end of the term", NULL);
+static Declaration *parse_bare_term(EattParser *parser) {
+    parser->declaration = JOB_NEW(parser->in.job, Declaration);
+    parser->declaration->body = parse_term(parser);
+    if (!scanner_at_end(&parser->in)) {
+        scanner_fail(&parser->in, "the end of the term", NULL);
     }
-    split_signature(&parser, parser.declaration);
-    VECTOR_RELEASE(job, parser.frames);
-    return parser.declaration;
+    split_signature(parser, parser->declaration);
+    VECTOR_RELEASE(parser->in.job, parser->frames);
+    return parser->declaration;
+}
+
+Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary, Failures *warnings) {
+    EattParser parser = {scanner_start(job, source, &LEXICON), .summary = summary};
+    parser.in.warnings = warnings;
+    return parse_bare_term(&parser);
 }
 
 static bool at_definition(const EattParser *parser) {
@@ -406,8 +411,9 @@ static bool at_definition(const EattParser *parser) {
 
 void eatt_parse_source(Job *job, Book *book, const Source *source, TextSummary *summary) {
     EattParser parser = {scanner_start(job, source, &LEXICON), .summary = summary};
+    parser.in.warnings = &book->warnings;
     if (!scanner_at_end(&parser.in) && !at_definition(&parser)) {
-        Declaration *declaration = eatt_parse_term(job, source, summary);
+        Declaration *declaration = parse_bare_term(&parser);
         book_define(job, book, name_of("main"), declaration->body->span)->extra = declaration;
         return;
     }

@@ -82,7 +82,7 @@ typedef struct TextSummary {
 // Adds the source's definitions, or `main` for a bare term, with their references unresolved.
 void eatt_parse_source(Job *job, Book *book, const Source *source, TextSummary *summary);
 
-Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary);
+Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary, Failures *warnings);
 
 bool eatt_is_blank(const char *line, size_t length);
 

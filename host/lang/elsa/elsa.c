@@ -128,6 +128,7 @@ void elsa_read(Job *job, const Source *source, ElsaFile *file) {
         job->failure.status = STATUS_OK;
         return;
     }
+    file->warnings = checker->script.book.warnings;
     checker->sides = JOB_ARRAY(job, Side, checker->script.lines.count);
     for (size_t i = 0; i < checker->script.lines.count; i++) {
         checker->sides[i].term = checker->script.lines.items[i].term;

@@ -19,7 +19,8 @@ typedef struct ElsaProofs ElsaProofs;
 
 typedef struct ElsaFile {
     VECTOR(ElsaRequest) requests;
-    VECTOR(Failure) faults; // each evaluation's first, in elsa's words and with elsa's spans
+    Failures warnings;
+    Failures faults; // each evaluation's first, in elsa's words and with elsa's spans
     Text success;           // "OK a, b." if there is no fault
     ElsaProofs *proofs;
 } ElsaFile;

@@ -56,24 +56,6 @@ static const ByteClasses CLASSES = {
 };
 // clang-format on
 
-// Unicode's blocks of punctuation and symbols. All else beyond ASCII counts as a letter, so that
-// a name means the same in every locale.
-static const uint32_t SYMBOLS[][2] = {
-    {0x80, 0xA9},     {0xAB, 0xB1},     {0xB4, 0xB4},     {0xB6, 0xB8},     {0xBB, 0xBB},
-    {0xBF, 0xBF},     {0xD7, 0xD7},     {0xF7, 0xF7},     {0x2000, 0x206F}, {0x20A0, 0x20FF},
-    {0x2190, 0x2BFF}, {0x2E00, 0x2E7F}, {0x3000, 0x3004}, {0x3008, 0x3020}, {0xE000, 0xF8FF},
-    {0xFE00, 0xFE6F}, {0xFEFF, 0xFF0F}, {0xFF1A, 0xFF20}, {0xFFE0, 0xFFFF}, {0x1F000, 0x1FBFF},
-};
-
-static bool is_letter(uint32_t code) {
-    for (size_t i = 0; i < COUNT_OF(SYMBOLS); i++) {
-        if (code >= SYMBOLS[i][0] && code <= SYMBOLS[i][1]) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool is_keyword(Name word) {
     return name_is(word, "let") || name_is(word, "eval") || name_is(word, "conf");
 }
@@ -84,7 +66,7 @@ static void explain(const Scanner *in, Unexpected *token) {
     token->kind = is_keyword(scanner_name(in)) ? "the keyword " : "";
     if (operator_length) {
         token->span.length = operator_length;
-    } else if (first == '.' || scanner_sees(in, "->") || scanner_sees(in, "→")) {
+    } else if (first == '.' || scanner_sees_arrow(*in)) {
         token->hint = "a function is written `\\x y -> body`";
     } else if (first == '=' || first == '<') {
         token->hint = "the steps are =a> =b> =d> =e> =n> =p> =*> =n*> =p*> =~>\n"
@@ -96,7 +78,7 @@ static void explain(const Scanner *in, Unexpected *token) {
     }
 }
 
-static const Lexicon LEXICON = {CLASSES, is_letter, explain};
+static const Lexicon LEXICON = {CLASSES, scanner_is_letter, explain};
 
 // NO_SPAN if no name comes next.
 static Span accept_name(ElsaParser *parser) {
@@ -126,13 +108,25 @@ static Spine add_atom(const Scanner *in, Spine spine, const Term *atom, uint32_t
     return (Spine){term_new(in->job, TERM_APP, spine.term, atom, whole), spine.start};
 }
 
+// λ is a letter too, so it opens a function only if names run on from it to an arrow.
+static bool accept_lambda(Scanner *in) {
+    if (!scanner_sees(in, "λ")) {
+        return scanner_accept(in, "\\");
+    }
+    Scanner ahead = *in;
+    for (Name word; (word = scanner_name(&ahead)).length && !is_keyword(word);) {
+        scanner_take(&ahead, word.length);
+    }
+    return scanner_sees_arrow(ahead) && scanner_accept(in, "λ");
+}
+
 static void parse_binders(ElsaParser *parser) {
     Scanner *in = &parser->in;
     for (Span binder = accept_name(parser); binder.source; binder = accept_name(parser)) {
         scope_push(in->job, &parser->scope, span_name(binder), NULL);
         VECTOR_PUSH(in->job, parser->frames, (ElsaFrame){.is_binder = true, .span = binder});
     }
-    if (!scanner_accept(in, "->")) {
+    if (!scanner_accept_arrow(in)) {
         scanner_fail(in, "a name or `->`", NULL);
     }
 }
@@ -150,6 +144,10 @@ static const Term *parse_term(ElsaParser *parser) {
     Spine spine = {0};
     for (;;) {
         job_poll_sometimes(in->job, ++parser->turns);
+        if (!spine.term && accept_lambda(in)) {
+            parse_binders(parser);
+            continue;
+        }
         Span name = accept_name(parser);
         if (name.source) {
             spine = add_atom(in, spine, resolve_variable(parser, name), name.offset);
@@ -164,8 +162,6 @@ static const Term *parse_term(ElsaParser *parser) {
             ElsaFrame parenthesis = VECTOR_POP(parser->frames);
             scanner_expect_closing(in, ")", parenthesis.span);
             spine = add_atom(in, parenthesis.outside, whole, parenthesis.span.offset);
-        } else if (scanner_accept(in, "\\")) {
-            parse_binders(parser);
         } else {
             scanner_fail(in, "a term", NULL);
         }
@@ -174,7 +170,7 @@ static const Term *parse_term(ElsaParser *parser) {
 
 static void parse_line(ElsaParser *parser, Operator step, Span step_span) {
     Scanner first_name = parser->in;
-    while (scanner_accept(&first_name, "(") || scanner_accept(&first_name, "\\")) {
+    while (scanner_accept(&first_name, "(") || accept_lambda(&first_name)) {
     }
     uint32_t start = scanner_offset(&first_name);
     Line line = {step, step_span, parse_term(parser), NO_SPAN};
@@ -300,6 +296,7 @@ static void resolve_evaluations(const ElsaParser *parser) {
 void elsa_parse(Job *job, const Source *source, Script *script) {
     ElsaParser parser = {.in = scanner_start(job, source, &LEXICON), .script = script};
     Scanner *in = &parser.in;
+    in->warnings = &script->book.warnings;
     for (bool in_evaluation = false; !scanner_at_end(in);) {
         bool is_eval = scanner_accept_keyword(in, "eval");
         if (is_eval || scanner_accept_keyword(in, "conf")) {

@@ -26,15 +26,14 @@ static void keep_latest(Job *job, Book *book, EacDefinitions *all) {
 static void load(Job *job, Book *book, const Source *sources, size_t count, bool unchecked) {
     EacDefinitions all = {0};
     for (size_t i = 0; i < count; i++) {
-        parse_fmc_file(job, &sources[i], &all);
+        eac_parse_file(job, &sources[i], (EacReading){&fmc_grammar, NOTATION_FMC, &book->warnings}, &all);
     }
     keep_latest(job, book, &all);
     eac_load_parsed(job, book, all, unchecked);
 }
 
 static void read_subject(Job *job, const Book *book, const Source *source, Subject *subject) {
-    EacDefinition parsed = parse_fmc_term(job, source);
-    eac_read_parsed(job, book, &parsed, subject);
+    eac_read_subject(job, book, source, (EacReading){&fmc_grammar, NOTATION_FMC, NULL}, subject);
 }
 
 const Language fmc_language = {

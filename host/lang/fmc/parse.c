@@ -6,9 +6,9 @@
 
 // clang-format off
 static const ByteClasses CLASSES = {
-    COMMON_BYTE_CLASSES, ['\v'] = BYTE_SPACE, ['\f'] = BYTE_SPACE,
+    COMMON_BYTE_CLASSES, ['\v'] = BYTE_SPACE, ['\f'] = BYTE_SPACE, [0x80 ... 0xFF] = BYTE_UNICODE,
     ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['.'] = BYTE_NAME, ['-'] = BYTE_NAME,
-    ['/'] = BYTE_DOUBLED_COMMENT,
+    ['/'] = BYTE_DOUBLED_COMMENT, ['"'] = BYTE_QUOTE,
 };
 // clang-format on
 
@@ -19,8 +19,6 @@ static void explain(const Scanner *in, Unexpected *token) {
         token->hint = "each operator has its own bars: ||a * b| + c|";
     }
 }
-
-static const Lexicon LEXICON = {CLASSES, NULL, explain};
 
 bool parse_fmc_is_blank(const char *text, size_t length) {
     return scanner_is_blank(CLASSES, text, length);
@@ -38,24 +36,6 @@ static bool sees_heading(const Scanner *in, const char *keyword) {
     Scanner ahead = *in;
     return scanner_accept_keyword(&ahead, keyword) && scanner_name(&ahead).length &&
            scanner_after(&ahead, scanner_name(&ahead)) == ':';
-}
-
-static void refuse_loop(const Scanner *in) {
-    if (sees_heading(in, "inf")) {
-        job_failure(in->job, STATUS_SYNTAX, scanner_token(in), "`inf` loops are not supported")
-            ->hint = "repeat a function with a numeral: dup run = (~1000 #step) #(run start)";
-        job_throw(in->job);
-    }
-}
-
-_Noreturn static void fail_without_term(const EacParser *parser) {
-    const Scanner *in = &parser->in;
-    if (parser->frames.count && VECTOR_LAST(parser->frames).construct == IN_PARENTHESES &&
-        (scanner_at_end(in) || sees_heading(in, "def") || (*in->at && strchr("],", *in->at)))) {
-        job_fail(in->job, STATUS_SYNTAX, (Span){in->source, VECTOR_LAST(parser->frames).start, 1},
-                 "this `(` is never closed");
-    }
-    scanner_fail(in, "a term", NULL);
 }
 
 static void begin_two_parts(EacParser *parser, TermKind kind, Span span) {
@@ -118,7 +98,7 @@ static bool begin_keyword(EacParser *parser, Name word) {
         add_node(parser, name_is(word, "fst") ? TERM_FST : TERM_SND, scanner_take(in, word.length));
     } else {
         if (sees_heading(in, "def")) {
-            fail_without_term(parser);
+            eac_fail_without_term(parser, true);
         }
         return false;
     }
@@ -150,7 +130,7 @@ static bool begin_word(EacParser *parser) {
     Scanner *in = &parser->in;
     Name word = scanner_name(in);
     if (!word.length) {
-        fail_without_term(parser);
+        eac_fail_without_term(parser, *in->at == ']' || *in->at == ',');
     }
     if (literal_is_number(word)) {
         Span span = scanner_take(in, word.length);
@@ -164,7 +144,6 @@ static bool begin_word(EacParser *parser) {
     return true;
 }
 
-// Reads what starts a term. True if that was all of it.
 static bool begin_term(EacParser *parser) {
     Scanner *in = &parser->in;
     switch (*in->at) {
@@ -245,7 +224,6 @@ static void begin_right_part(EacParser *parser, EacFrame *frame) {
     }
 }
 
-// After a term: closes all that it completes, and finds the next hole. False if there is none.
 static bool find_next_hole(EacParser *parser) {
     Scanner *in = &parser->in;
     for (; parser->frames.count; parser->frames.count--) {
@@ -281,50 +259,19 @@ static bool find_next_hole(EacParser *parser) {
     return false;
 }
 
-static void parse_term(EacParser *parser, EacDefinition *parsed) {
-    parser->hole = &parsed->term;
-    parser->uses_open_let = false;
-    parser->needs_check = true; // this parser keeps no count of levels
-    uint32_t leaves = 0;
-    do {
-        while (!begin_term(parser)) {
-        }
-        job_poll_sometimes(parser->in.job, ++leaves);
-    } while (find_next_hole(parser));
-    end_term(parser, parsed);
+static bool parse_heading(EacParser *parser, Span *name) {
+    Scanner *in = &parser->in;
+    if (sees_heading(in, "inf")) {
+        job_failure(in->job, STATUS_SYNTAX, scanner_token(in), "`inf` loops are not supported")
+            ->hint = "repeat a function with a numeral: dup run = (~1000 #step) #(run start)";
+        job_throw(in->job);
+    }
+    if (!scanner_accept_keyword(in, "def")) {
+        return false;
+    }
+    *name = parse_new_name(in);
+    scanner_expect(in, ":");
+    return true;
 }
 
-EacDefinition parse_fmc_term(Job *job, const Source *source) {
-    EacParser parser = {.in = scanner_start(job, source, &LEXICON), .notation = NOTATION_FMC};
-    EacDefinition parsed = {.name = name_of("main"),
-                            .span = {source, scanner_offset(&parser.in), 1}};
-    parse_term(&parser, &parsed);
-    if (!scanner_at_end(&parser.in)) {
-        fail_after_term(&parser.in, "the end of the term");
-    }
-    release_stacks(&parser);
-    return parsed;
-}
-
-void parse_fmc_file(Job *job, const Source *source, EacDefinitions *definitions) {
-    EacParser parser = {.in = scanner_start(job, source, &LEXICON), .notation = NOTATION_FMC};
-    Scanner *in = &parser.in;
-    size_t first = definitions->count;
-    while (!scanner_at_end(in)) {
-        refuse_loop(in);
-        if (!scanner_accept_keyword(in, "def")) {
-            if (definitions->count > first) {
-                fail_after_term(in, "a definition, such as `def name: term`");
-            }
-            VECTOR_PUSH(job, *definitions, parse_fmc_term(job, source));
-            return;
-        }
-        EacDefinition parsed = {.span = parse_new_name(in)};
-        parsed.name = span_name(parsed.span);
-        scanner_expect(in, ":");
-        parse_term(&parser, &parsed);
-        leave_scope(&parser, &(EacFrame){0});
-        VECTOR_PUSH(job, *definitions, parsed);
-    }
-    end_file(&parser, definitions, first);
-}
+const EacGrammar fmc_grammar = {{CLASSES, NULL, explain}, begin_term, find_next_hole, parse_heading, "a definition, such as `def name: term`"};

@@ -12,10 +12,7 @@
 
 #include "lang/eac/parse.h"
 
-EacDefinition parse_fmc_term(Job *job, const Source *source);
-
-// Appends the file's definitions. A bare term is called `main`.
-void parse_fmc_file(Job *job, const Source *source, EacDefinitions *definitions);
+extern const EacGrammar fmc_grammar;
 
 bool parse_fmc_is_blank(const char *text, size_t length);
 
