@@ -13,6 +13,7 @@ typedef struct Subject {
     Notation notation;
     Span span;
     const Failure *warning;
+    const char *caveat; // NULL, or what a verdict must add after "ok, but"
 
     // Set by `plan`.
     const Term *boxed;       // the stratified term that a net computes; NULL if there is none

@@ -56,17 +56,18 @@ static void describe(const Evaluation *evaluation, Describer *describer, Answer 
         .host_reason = describe_host_reason(evaluation, describer),
         .device = evaluation->device,
     };
+    if (evaluation->subject.warning) {
+        answer->result.diagnostics =
+            diagnostic_describe(describer, evaluation->subject.warning, 1, EAC_WARNING);
+    }
     if (evaluation->stage == STAGE_FAILED) {
+        describer->rest = answer->result.diagnostics;
         answer->result.status = diagnostic_status(evaluation->job->failure.status);
         answer->result.diagnostics = describe_failure(evaluation, describer);
         return;
     }
     answer->result.text = evaluation->text.items;
     answer->result.length = evaluation->text.count;
-    if (evaluation->subject.warning) {
-        answer->result.diagnostics =
-            diagnostic_describe(describer, evaluation->subject.warning, 1, EAC_WARNING);
-    }
 }
 
 static void copy_text(Job *job, void *context) {

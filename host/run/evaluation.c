@@ -63,7 +63,9 @@ static void check(Evaluation *evaluation) {
     evaluation_plan(evaluation);
     evaluation->engine = subject->host_reason ? EAC_ENGINE_HOST : EAC_ENGINE_NET;
     text_add(evaluation->job, &evaluation->text, "ok");
-    if (subject->host_reason) {
+    if (subject->caveat) {
+        text_format(evaluation->job, &evaluation->text, ", but %s", subject->caveat);
+    } else if (subject->host_reason) {
         text_format(evaluation->job, &evaluation->text, ", but no net can run it: %s",
                     subject->host_reason);
     } else if (subject->boxed != subject->term) {
