@@ -8,6 +8,18 @@ typedef struct Sources {
     size_t count;
 } Sources;
 
+// In a typed language a definition is a claim, even if nothing uses it.
+static void warn_of_refusals(Job *job, const Book *book, Failures *warnings) {
+    for (size_t i = 0; i < book->definitions.count; i++) {
+        const Definition *definition = book->definitions.items[i];
+        if (definition->failure) {
+            VECTOR_PUSH(job, *warnings,
+                        *job_failure(job, STATUS_TYPE, definition->span, "`%.*s` is refused: %s",
+                                     NAME_ARGS(definition->name), definition->failure->message));
+        }
+    }
+}
+
 static void load(Job *job, eac_session *session, const Call *call, const void *arguments) {
     const Sources *sources = arguments;
     const char *name = sources->language ? sources->language : language_table[0]->name;
@@ -26,8 +38,14 @@ static void load(Job *job, eac_session *session, const Call *call, const void *a
                  &(ProgramText){language, sources->items, sources->count,
                                 call->options.flags & EAC_UNCHECKED},
                  call->limits);
-    session_remark(session, program->book.warnings.items, program->book.warnings.count,
-                   EAC_WARNING);
+    Failures warnings = {0};
+    for (size_t i = 0; i < program->book.warnings.count; i++) {
+        VECTOR_PUSH(job, warnings, program->book.warnings.items[i]);
+    }
+    if (language->print_type && !(call->options.flags & EAC_ALL_DEFINITIONS)) {
+        warn_of_refusals(job, &program->book, &warnings);
+    }
+    session_remark(session, warnings.items, warnings.count, EAC_WARNING);
 }
 
 eac_status eac_load(eac_session *session, const eac_options *options, const char *language,

@@ -165,11 +165,18 @@ static bool evaluate(Cli *cli, eac_options options) {
     return finish_call(cli, status) && !cli->report.exit_code;
 }
 
+static bool reports_every_definition(const Cli *cli) {
+    const Options *given = cli->options;
+    return options_expect_many(given) && !given->batch && !given->terms.count &&
+           !cli->operands.name && !given->library.skip;
+}
+
 // Warnings are left for the checked load that follows an unchecked one.
 static bool load(Cli *cli, bool unchecked) {
     const Operands *operands = &cli->operands;
     eac_options options = cli->options->library;
     options.flags |= unchecked ? EAC_UNCHECKED : 0;
+    options.flags |= reports_every_definition(cli) ? EAC_ALL_DEFINITIONS : 0;
     double start = seconds_now();
     eac_status status =
         eac_load(cli->session, &options, operands->language, operands->sources, operands->count);

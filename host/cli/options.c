@@ -31,6 +31,7 @@ static const char help[] =
     "      --decode          with numerals, booleans and lists as 9, true and [1, 2]\n"
     "      --json            one JSON object a line\n"
     "      --output FILE     to FILE; with --skip, after the results that it has\n"
+    "      --strict          the same, but exit with 1 if there is any warning\n"
     "\n"
     "Where to run:\n"
     "      --device DEVICE   N, cuda:N, opencl:N, cpu, auto (the default) or auto:N\n"
@@ -55,7 +56,7 @@ static const char help[] =
     "  -t  the term                  -s  the normal form, by the net\n"
     "  -e  the boxed normal form     -S  the net's statistics\n"
     "  -l  the normal form, by need  -i  headings; with --all, names\n"
-    "  -d  skip the stratification check\n"
+    "  -d  skip the stratification check; in EA-TT, nothing is then proved\n"
     "\n"
     "  -h, --help            this text\n"
     "      --version         the version, and the back ends that are built in\n"
@@ -325,6 +326,7 @@ static int read_arguments(Options *options, int argc, char **argv, Output *error
         {"self-test", .command = COMMAND_SELF_TEST},
         {"skip", .takes = "a whole number", .number = &library->skip},
         {"stats", .flags = EAC_TIMED, .is_given = &options->stats},
+        {"strict", .is_given = &options->strict},
         {"threads", .takes = a_count, .count = &threads},
         {"timeout", .takes = "a number of seconds above 0", .seconds = &library->timeout},
         {"trace", .is_given = &options->trace},

@@ -46,6 +46,7 @@ typedef struct Options {
     bool headings;
     bool json;
     bool stats;
+    bool strict;
     bool trace;
     bool progress;
     const char *output; // NULL for standard output

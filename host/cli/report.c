@@ -36,6 +36,11 @@ void report_raise(Report *report, int exit_code) {
     report->exit_code = exit_code > report->exit_code ? exit_code : report->exit_code;
 }
 
+int report_exit_code(const Report *report) {
+    return !report->exit_code && report->warned && report->options->strict ? EXIT_FAULT
+                                                                           : report->exit_code;
+}
+
 static void add_visible(Output *output, const char *text) {
     output_visible(output, text, strlen(text));
 }
@@ -84,6 +89,7 @@ static void print_diagnostics(Report *report, const eac_diagnostic *list) {
     }
     output_flush(report->results);
     for (const eac_diagnostic *diagnostic = list; diagnostic; diagnostic = diagnostic->next) {
+        report->warned |= diagnostic->severity == EAC_WARNING;
         set_colour(output, "1");
         output_add(output, diagnostic->file ? "" : "eac-gpu: ");
         add_visible(output, diagnostic->heading);
@@ -121,8 +127,60 @@ static void add_json_number(Output *output, const char *key, uint64_t number) {
     output_write(output, digits + start, sizeof digits - start);
 }
 
-static void print_json(Output *output, const eac_result *result) {
+static void add_json_diagnostic(Output *output, const eac_diagnostic *diagnostic) {
+    char *message = NULL;
+    if (!diagnostic->limit || asprintf(&message, "%s%s", diagnostic->message,
+                                       options_limit_advice(diagnostic->limit)) < 0) {
+        message = NULL;
+    }
+    add_json_field(output, "{\"message\":", message ? message : diagnostic->message);
+    free(message);
+    if (diagnostic->file) {
+        add_json_field(output, ",\"file\":", diagnostic->file);
+        add_json_number(output, ",\"line\":", diagnostic->line);
+        add_json_number(output, ",\"column\":", diagnostic->column);
+    }
+    add_json_field(output, ",\"hint\":", diagnostic->hint);
+    output_add(output, "}");
+}
+
+// Adds to an array that is opened by its first warning. Returns whether it is open.
+static bool add_json_warnings(Output *output, const eac_diagnostic *list, bool is_open) {
+    for (; list; list = list->next) {
+        if (list->severity == EAC_WARNING) {
+            output_add(output, is_open ? "," : ",\"warnings\":[");
+            add_json_diagnostic(output, list);
+            is_open = true;
+        }
+    }
+    return is_open;
+}
+
+static void write_to_stream(Output *output, const char *bytes, size_t length) {
+    (void)fwrite(bytes, 1, length, output->context);
+}
+
+// A line of their own would put a batch's results out of step with its terms.
+static void hold_warnings(Report *report, const eac_diagnostic *list) {
+    char *text = NULL;
+    size_t length = 0;
+    Output output = {.emit = write_to_stream, .context = open_memstream(&text, &length)};
+    if (!output.context) {
+        return;
+    }
+    add_json_warnings(&output, list, false);
+    output_flush(&output);
+    bool whole = !ferror(output.context);
+    if (fclose(output.context) == 0 && whole && length) {
+        report->held_warnings = text;
+    } else {
+        free(text);
+    }
+}
+
+static void print_json(Report *report, const eac_result *result) {
     static const char *const engines[] = {NULL, "net", "host"};
+    Output *output = report->results;
     add_json_field(output, "{\"status\":", eac_status_name(result->status));
     add_json_field(output, ",\"name\":", result->name);
     if (result->line) {
@@ -138,23 +196,14 @@ static void print_json(Output *output, const eac_result *result) {
         add_json_number(output, ",\"interactions\":", result->stats->interactions);
     }
     if (result->status != EAC_OK) {
-        const eac_diagnostic *error = result->diagnostics;
-        char *message = NULL;
-        if (!error->limit ||
-            asprintf(&message, "%s%s", error->message, options_limit_advice(error->limit)) < 0) {
-            message = NULL;
-        }
-        add_json_field(output, ",\"error\":{\"message\":", message ? message : error->message);
-        free(message);
-        if (error->file) {
-            add_json_field(output, ",\"file\":", error->file);
-            add_json_number(output, ",\"line\":", error->line);
-            add_json_number(output, ",\"column\":", error->column);
-        }
-        add_json_field(output, ",\"hint\":", error->hint);
-        output_add(output, "}");
+        output_add(output, ",\"error\":");
+        add_json_diagnostic(output, result->diagnostics);
     }
-    output_add(output, "}\n");
+    output_add(output, report->held_warnings ? report->held_warnings : "");
+    bool is_open = add_json_warnings(output, result->diagnostics, report->held_warnings);
+    output_add(output, is_open ? "]}\n" : "}\n");
+    free(report->held_warnings);
+    report->held_warnings = NULL;
 }
 
 // Where results are one a line, only a program may take several: a string's breaks are escaped.
@@ -231,7 +280,7 @@ void report_result(Report *report, const eac_result *result) {
     report_count(report, result);
     report_host_note(report, result);
     if (in_json) {
-        print_json(report->results, result);
+        print_json(report, result);
     } else if (!failed || options_expect_many(options)) {
         bool verdict =
             options->library.action == EAC_CHECK || options->command == COMMAND_SELF_TEST;
@@ -268,6 +317,8 @@ void report_proof(Report *report, const eac_result *result, bool named) {
         }
         print_elsa_json(output, result);
         output_flush(output);
+        // That format has no warnings, and its readers expect nothing else.
+        print_diagnostics(report, report->options->strict && result->status == EAC_OK ? result->diagnostics : NULL);
         return;
     }
     if (named || result->status == EAC_OK) {
@@ -284,7 +335,9 @@ bool report_call(Report *report, const eac_session *session, eac_status status) 
     }
     const eac_diagnostic *diagnostics = eac_diagnostics(session);
     if (report->options->json && status != EAC_OK && status != EAC_USAGE) {
-        print_json(report->results, &(eac_result){.status = status, .diagnostics = diagnostics});
+        print_json(report, &(eac_result){.status = status, .diagnostics = diagnostics});
+    } else if (report->options->json && diagnostics && !report->held_warnings) {
+        hold_warnings(report, diagnostics);
     }
     print_diagnostics(report, diagnostics);
     return status == EAC_OK;
@@ -319,5 +372,6 @@ int report_finish(Report *report) {
         results->error = errno;
     }
     report_flush(report);
-    return report->exit_code;
+    free(report->held_warnings);
+    return report_exit_code(report);
 }

@@ -1,5 +1,6 @@
 // Results and diagnostics as text. What goes to `results` depends on the result and the options
-// alone, so results may be rendered anywhere and joined.
+// alone, but for the warnings that the first one carries, so results may be rendered anywhere and
+// joined.
 #ifndef EAC_CLI_REPORT_H
 #define EAC_CLI_REPORT_H
 
@@ -13,7 +14,9 @@ typedef struct Report {
     Output *errors;
 
     int exit_code; // the highest so far
+    bool warned;
     Totals totals;
+    char *held_warnings; // NULL, or a call's warnings in JSON, for the next result to carry
 
     // Each of these is said only once.
     bool noted_host;
@@ -22,6 +25,8 @@ typedef struct Report {
 } Report;
 
 void report_raise(Report *report, int exit_code);
+// The highest so far, or more under --strict.
+int report_exit_code(const Report *report);
 
 // Adds a result to the totals and the exit code. The functions below do this themselves.
 void report_count(Report *report, const eac_result *result);

@@ -28,6 +28,7 @@ typedef struct Rank {
     Operands operands; // the root's
     Stream batch;      // the root's
     Buffer batch_name;
+    char *held_warnings; // on their way from the report to the worker
 } Rank;
 
 static bool is_root(const Rank *rank) {
@@ -114,7 +115,7 @@ static eac_status use_device(const Rank *rank) {
 
 static void *run_worker(void *context) {
     Rank *rank = context;
-    worker_serve(rank->session, &rank->options, rank->batch_name.bytes);
+    worker_serve(rank->session, &rank->options, rank->batch_name.bytes, rank->held_warnings);
     return NULL;
 }
 
@@ -145,6 +146,8 @@ static void run_batch(Rank *rank) {
     rank->session = channel_allocated(eac_session_new());
     if (none_has_failed(rank) && all_calls_succeeded(rank, use_device(rank)) &&
         all_calls_succeeded(rank, load(rank))) {
+        rank->held_warnings = rank->report.held_warnings;
+        rank->report.held_warnings = NULL;
         if (is_root(rank)) {
             run_root(rank);
         } else {

@@ -2,6 +2,8 @@
 #include "mpi/channel.h"
 #include "mpi/protocol.h"
 
+#include <stdlib.h>
+
 enum { REPLY_SIZE = 4 << 20 };
 
 typedef struct WorkerRank {
@@ -22,7 +24,7 @@ static void send_reply(WorkerRank *worker, bool last, bool fatal) {
     Report *report = &worker->report;
     output_flush(report->results);
     output_flush(report->errors);
-    Reply reply = {last, fatal, report->exit_code, worker->terms, report->totals};
+    Reply reply = {last, fatal, report_exit_code(report), worker->terms, report->totals};
     channel_send(ROOT_RANK, TO_ROOT, &reply, sizeof reply);
     for (size_t i = 0; i < REPLY_TEXTS; i++) {
         channel_send_text(ROOT_RANK, TO_ROOT, worker->texts[i].bytes, worker->texts[i].length);
@@ -30,6 +32,7 @@ static void send_reply(WorkerRank *worker, bool last, bool fatal) {
     }
     worker->terms = 0;
     report->exit_code = 0;
+    report->warned = false;
     report->totals = (Totals){0};
 }
 
@@ -61,12 +64,13 @@ static bool receive_block(WorkerRank *worker, uint64_t *first_line) {
     return channel_receive_text(ROOT_RANK, TO_WORKER, &worker->block) > 0;
 }
 
-void worker_serve(eac_session *session, const Options *options, const char *batch_name) {
+void worker_serve(eac_session *session, const Options *options, const char *batch_name, char *held_warnings) {
     WorkerRank worker = {0};
     worker.report = (Report){.options = options,
                              .results = &worker.outputs[RESULTS_TEXT],
                              .errors = &worker.outputs[ERRORS_TEXT],
-                             .noted_host = true};
+                             .held_warnings = held_warnings,
+.noted_host = true};
     worker.note_report = (Report){.options = options,
                                   .results = &worker.outputs[RESULTS_TEXT],
                                   .errors = &worker.outputs[NOTE_TEXT]};
@@ -86,4 +90,5 @@ void worker_serve(eac_session *session, const Options *options, const char *batc
         buffer_free(&worker.texts[i]);
     }
     buffer_free(&worker.block);
+    free(worker.report.held_warnings);
 }

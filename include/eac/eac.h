@@ -94,7 +94,7 @@ typedef struct eac_result {
     uint64_t line;    // its line in a stream or a source; otherwise 0
     const char *text; // never NULL; empty after a failure
     size_t length;
-    const eac_diagnostic *diagnostics; // after a failure, the first is the cause
+    const eac_diagnostic *diagnostics; // after a failure, the cause; then any warnings
     eac_engine engine;
     const eac_diagnostic *host_reason; // NULL, or why the host took the place of a net
     const char *device;                // "cpu", "cuda:0": where it finished; NULL if nothing ran
@@ -118,9 +118,11 @@ typedef enum eac_action {
 enum eac_flag {
     EAC_CANONICAL = 1, // print as `[a] [b] (a b)`, whatever the input's notation
     EAC_DECODE = 2,    // print Church numerals, booleans and lists as 9, true and [1, 2]
-    EAC_UNCHECKED = 4, // eac_load: skip the stratification check
+    EAC_UNCHECKED = 4, // eac_load: skip the stratification check, so that nothing is proved
     EAC_ELSA_JSON = 8, // eac_check_proofs: the text is elsa's JSON report, after a failure too
-    EAC_TIMED = 16     // time each stage, and find how wide a net could be, at a small cost
+    EAC_TIMED = 16,    // time each stage, and find how wide a net could be, at a small cost
+    // eac_load: give no warning of a refused EA-TT definition, since each will get a result
+    EAC_ALL_DEFINITIONS = 32
 };
 
 // Set `size` to sizeof(eac_options). Zero is the default for all the rest.
@@ -194,6 +196,7 @@ EAC_API eac_status eac_self_test(eac_session *session, const eac_options *option
 
 // Replaces the definitions, with none if it fails. `language` is "eac", "fmc", "lam", "lambda",
 // "ult", "ac", "eatt", or an extension. A source that holds one bare term defines `main`.
+// It succeeds though some definitions are refused; in EA-TT, eac_diagnostics then warns of each.
 EAC_API eac_status eac_load(eac_session *session, const eac_options *options, const char *language,
                             const eac_source *sources, size_t count);
 

@@ -40,6 +40,9 @@ static void explain_failure(Job *scratch, void *context) {
             ->exhausted = RESOURCE_STEPS;
     }
     scratch->limits.steps = 0;
+    if (checker->lacks_type && !checker->check->declaration->declared && failure->hint) {
+        failure->hint = job_format(scratch, "%s\nor run it with no types, and prove nothing, with -d", failure->hint);
+    }
     failure->hint = eatt_explain(checker, failure->hint);
 }
 
@@ -49,6 +52,10 @@ static void check_in_scratch(Job *scratch, void *context) {
     job_limit_steps(scratch, larger(scratch->limits.steps, steps));
     checker->normalizer.job = scratch;
     if (job_try(scratch, check_declaration, checker)) {
+        return;
+    }
+    if (checker->lacks_type && checker->check->may_be_untyped && !checker->check->declaration->declared) {
+        eatt_erase_untyped(checker);
         return;
     }
     if (scratch->failure.status == STATUS_TYPE || scratch->failure.exhausted == RESOURCE_STEPS) {

@@ -13,6 +13,7 @@ typedef struct TypeCheck {
     TextSummary summary;
     bool wants_type;              // also fill in the declaration's type, if it has none
     const Definition *definition; // NULL for a term on its own
+    bool may_be_untyped;          // if no type can be inferred, only erase it
 
     const Term *term;     // the erased body, which may yet be recursive or not stratified
     const Expr *unerased; // after a mismatch: as eatt_convertible sets it
@@ -28,7 +29,7 @@ void eatt_check(Job *job, void *context);
 // A book's `extra`.
 typedef struct EattBook {
     TextSummary summary;
-    bool unchecked; // terms need not be stratified
+    bool unchecked; // terms need not be stratified, nor have a type unless they declare one
 } EattBook;
 
 // Gives each definition of a freshly parsed book its failure or its erased term.

@@ -46,6 +46,7 @@ typedef struct TypeChecker {
     Value *type;
     const Term *term;
 
+    bool lacks_type; // the check has failed for want of an annotation
     // The types to show if the check fails now. Either may be NULL.
     Value *expected;
     Value *found;
@@ -53,6 +54,9 @@ typedef struct TypeChecker {
 
 // Checks a closed expression against a type, or infers one if `expected` is NULL.
 void eatt_apply_rules(TypeChecker *checker, const Expr *expr, Value *expected, bool kept);
+
+// Erases the declaration's body by its syntax alone.
+void eatt_erase_untyped(TypeChecker *checker);
 
 // Lines for a hint: the expected and the found type, the variables in scope, and any `advice`.
 const char *eatt_explain(TypeChecker *checker, const char *advice);

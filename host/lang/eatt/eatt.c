@@ -19,7 +19,20 @@ static void load(Job *job, Book *book, const Source *sources, size_t count, bool
         eatt_parse_source(job, book, &sources[i], &program->summary);
     }
     book->notation = notation_of(program->summary.dialect);
+    if (unchecked && count) {
+        VECTOR_PUSH(job, book->warnings,
+                    *job_failure(job, STATUS_TYPE, NO_SPAN, "nothing is proved with -d, since a term that is not stratified can have any type"));
+    }
     eatt_check_book(job, book, program);
+}
+
+// NULL, or why the declaration's type says nothing of it.
+static const char *why_unproved(Job *job, const Declaration *declaration) {
+    if (declaration->untyped) {
+        return "nothing is proved: it has no type";
+    }
+    const Failure *unstratified = declaration->unstratified;
+    return unstratified ? job_format(job, "nothing is proved: %s", unstratified->message) : NULL;
 }
 
 static void read_subject(Job *job, const Book *book, const Source *source, Subject *subject) {
@@ -44,10 +57,17 @@ static void open_subject(Job *job, const Book *book, const Definition *definitio
 }
 
 static void plan(Job *job, const Book *book, Subject *subject) {
-    (void)job;
     (void)book;
     const EattSubject *checked = subject->extra;
-    subject_plan_as_written(subject, checked->declaration->unstratified);
+    const Declaration *declaration = checked->declaration;
+    subject_plan_as_written(subject, declaration->unstratified);
+    subject->caveat = why_unproved(job, declaration);
+    if (!subject->caveat && declaration->restated) {
+        Text text = {0};
+        text_add(job, &text, "only at the type ");
+        eatt_show(job, declaration->type, (FreeNames){0}, checked->summary.dialect, &text);
+        subject->caveat = text_string(job, &text);
+    }
 }
 
 static void print_type(Job *job, const Book *book, const Subject *subject, Text *text) {
@@ -60,6 +80,10 @@ static void print_type(Job *job, const Book *book, const Subject *subject, Text 
         eatt_check(job, &(TypeCheck){&declaration, checked->summary, .wants_type = true});
     }
     eatt_show(job, declaration.type, (FreeNames){0}, checked->summary.dialect, text);
+    const char *caveat = why_unproved(job, &declaration);
+    if (caveat) {
+        text_format(job, text, " -- %s", caveat);
+    }
 }
 
 static void print_erased(Job *job, const Book *book, const Subject *subject, Text *text) {

@@ -170,6 +170,10 @@ static void check_variable(TypeChecker *checker, Judgement *judgement) {
 static void check_reference(TypeChecker *checker, Judgement *judgement) {
     const Expr *expr = judgement->expr;
     const Expr *type = declaration_of(expr->definition)->type;
+    if (declaration_of(expr->definition)->untyped) {
+        checker->lacks_type = true;
+        refuse_named(checker, expr, "has no type", NULL);
+    }
     if (!type) {
         assert(checker->check->definition); // a term on its own may use only typed definitions
         Job *job = checker->normalizer.job;
@@ -235,6 +239,7 @@ static void check_lambda_body(TypeChecker *checker, Judgement *judgement) {
     Value *domain = expr->left ? value_of(checker, judgement, expr->left) : NULL;
     if (!judgement->expected) {
         if (!domain) {
+            checker->lacks_type = true;
             refuse(checker, expr, "the type of this lambda cannot be inferred",
                    in_dialect(checker, "make it a definition with a type: `name : T = t`",
                               "give its variable a type: `[x : A] t`"));

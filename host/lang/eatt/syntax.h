@@ -62,6 +62,8 @@ typedef struct Declaration {
     Expr *body;
     Expr *type; // as declared, or else NULL until it has been inferred
     bool declared;
+    bool restated;               // it checks only at another type than was written, which `type` now is
+    bool untyped;                // no type could be inferred, and that was waived
     bool well_typed;             // and so is all that it mentions
     Exprs references;            // all of them, in the order of the text
     Exprs kept;                  // those that erasure leaves; known once the body is checked

@@ -140,7 +140,7 @@ static void check_types(BookChecker *checker, Definition *definition) {
     Job *job = checker->job;
     Declaration *declaration = declaration_of(definition);
     TypeCheck check = {declaration, checker->program->summary, .wants_type = true,
-                       .definition = definition};
+                       .definition = definition, .may_be_untyped = checker->program->unchecked};
     size_t warning_count = checker->book->warnings.count;
     while (!job_try(job, eatt_check, &check)) {
         if (job->failure.status != STATUS_TYPE && job->failure.exhausted != RESOURCE_STEPS) {
@@ -154,6 +154,7 @@ static void check_types(BookChecker *checker, Definition *definition) {
             break;
         }
         definition->failure = NULL;
+        declaration->restated = true;
         warn_of_erasure(checker, definition, check.unerased);
     }
     definition->term = check.term;
@@ -265,7 +266,7 @@ const Term *eatt_check_term(Job *job, const Book *book, const EattBook *program,
         const Definition *used = declaration->references.items[i]->definition;
         failure = declaration_of(used)->well_typed ? NULL : used->failure;
     }
-    TypeCheck check = {declaration, program->summary, .wants_type = false};
+    TypeCheck check = {declaration, program->summary, .may_be_untyped = program->unchecked};
     if (!failure) {
         eatt_check(job, &check);
         failure = check_erased(job, program, declaration, check.term);

@@ -64,14 +64,17 @@ static void explain(const Scanner *in, Unexpected *token) {
     char first = *in->at;
     uint32_t operator_length = elsa_read_operator(in->at, &(Operator){0});
     token->kind = is_keyword(scanner_name(in)) ? "the keyword " : "";
-    if (operator_length) {
-        token->span.length = operator_length;
+    token->span.length = operator_length ? operator_length : token->span.length;
+    if (in->behind == in->source->text) {
+        token->hint = "an elsa file holds proofs; to evaluate a plain term, use --lang lambda";
+    } else if (operator_length) {
+        return;
     } else if (first == '.' || scanner_sees_arrow(*in)) {
         token->hint = "a function is written `\\x y -> body`";
     } else if (first == '=' || first == '<') {
         token->hint = "the steps are =a> =b> =d> =e> =n> =p> =*> =n*> =p*> =~>\n"
                       "and, from right to left, <b= <e= <n= <p= <*= <n*= <p*=";
-    } else if (first == '\\' && (in->behind == in->source->text || in->behind[-1] != '\\')) {
+    } else if (first == '\\' && in->behind[-1] != '\\') {
         token->hint = "a function that is an argument needs parentheses: `f (\\x -> x)`";
     } else if ((first >= '0' && first <= '9') || first == '_') {
         token->hint = "a name starts with a letter";
