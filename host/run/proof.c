@@ -5,6 +5,7 @@
 #include "net/readback.h"
 #include "run/diagnostic.h"
 #include "run/reduction.h"
+#include "term/infer.h"
 
 typedef struct Proof {
     Runner *runner;
@@ -14,7 +15,8 @@ typedef struct Proof {
     ElsaFile file;
     bool failed; // as a whole, with the cause in the job
 
-    NetView *nets; // one for each request; with no nodes if there is none
+    Pack pack;
+    bool packed; // it has a net, which may have no nodes, for each request
     size_t request;
     Reduction reduction;
 } Proof;
@@ -22,8 +24,10 @@ typedef struct Proof {
 // Requests refer to no definitions.
 static const Library no_library;
 
+// The view has no nodes if there is no net.
 static NetView compile_request(Job *job, const ElsaRequest *request, Net *net) {
-    NetView view = net_compile(job, &no_library, request->boxed, net) ? net_view(net, &no_library)
+    const Term *boxed = infer_boxes(job, request->term).boxed;
+    NetView view = boxed && net_compile(job, &no_library, boxed, net) ? net_view(net, &no_library)
                                                                       : (NetView){0};
     // A claimed form is written out in the file, so there is nothing for waiting to keep small.
     view.state.permissions &= ~(uint32_t)MAY_WAIT;
@@ -36,25 +40,25 @@ static void read_file(Job *job, void *context) {
     proof->source =
         encoding_decode(job, proof->answer->result.name, proof->given->bytes, proof->given->length);
     elsa_read(job, &proof->source, &proof->file);
-    proof->nets = JOB_ARRAY(job, NetView, proof->file.requests.count);
+}
+
+static void pack_request(Job *scratch, void *context) {
+    Proof *proof = context;
+    Net net = {0};
+    NetView view = compile_request(scratch, &proof->file.requests.items[proof->pack.nets.count], &net);
+    pack_add(&proof->runner->job, &proof->pack, &view);
 }
 
 // On a device that was named, the file's nets start as one pack.
 static void pack_requests(Job *job, void *context) {
     Proof *proof = context;
     const Call *call = proof->runner->call;
-    size_t count = proof->file.requests.count;
-    Pack pack = {.library = &no_library};
-    for (size_t i = 0; i < count; i++) {
-        Net net = {0};
-        NetView view = compile_request(job, &proof->file.requests.items[i], &net);
-        pack_add(job, &pack, &view);
-        net_release(job, &net);
+    proof->pack.library = &no_library;
+    while (proof->pack.nets.count < proof->file.requests.count) {
+        job_with_scratch(job, pack_request, proof);
     }
-    reduction_of_pack(job, call, &pack, &proof->answer->stats);
-    for (size_t i = 0; i < count; i++) {
-        proof->nets[i] = pack_result(&pack, (uint32_t)i);
-    }
+    reduction_of_pack(job, call, &proof->pack, &proof->answer->stats);
+    proof->packed = true;
     proof->answer->result.device = call->devices->other.label;
 }
 
@@ -76,13 +80,13 @@ static ReadingState reduce_request(Job *job, Proof *proof, const NetView *net, N
 static void answer_request(Job *scratch, void *context) {
     Proof *proof = context;
     ElsaRequest *request = &proof->file.requests.items[proof->request];
+    Net compiled = {0};
+    NetView net = proof->packed ? pack_result(&proof->pack, (uint32_t)proof->request)
+                                : compile_request(scratch, request, &compiled);
     // A longer normal form is left to the checker, which compares it lazily.
     scratch->limits.output = request->longest * ELSA_MOST_BYTES_A_TOKEN;
-    Net compiled = {0};
-    NetView net = proof->nets[proof->request];
-    net = net.nodes ? net : compile_request(scratch, request, &compiled);
     Form form = {0};
-    if (net.nodes && reduce_request(scratch, proof, &net, readback_reader(&form)) == READING_DONE) {
+    if (net.state.nodes && reduce_request(scratch, proof, &net, readback_reader(&form)) == READING_DONE) {
         VECTOR_RESERVE(&proof->runner->job, request->normal_form, form.count);
         memcpy(request->normal_form.items, form.items, form.count * sizeof *form.items);
         request->normal_form.count = form.count;

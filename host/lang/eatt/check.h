@@ -2,27 +2,30 @@
 #ifndef EAC_LANG_EATT_CHECK_H
 #define EAC_LANG_EATT_CHECK_H
 
-#include "lang/eatt/syntax.h"
+#include "lang/eatt/value.h"
 
 // Types may diverge, so each check has this many steps, or the job's limit if that is higher, and
 // some more for each expression in the program.
-enum { CHECK_STEPS = 5000000, CHECK_STEPS_PER_EXPR = 32 };
+enum { CHECK_STEPS = 5000000, CHECK_STEPS_PER_EXPR = 128 };
 
 typedef struct TypeCheck {
     Declaration *declaration; // with its references resolved; its `kept` is filled in
     TextSummary summary;
-    bool wants_type;              // also fill in the declaration's type, if it has none
-    const Definition *definition; // NULL for a term on its own
+    const Definition *definition; // NULL for a term on its own; otherwise its type is filled in
     bool may_be_untyped;          // if no type can be inferred, only erase it
+    bool writes_type;             // fill in the type that is inferred, written out in full
 
     const Term *term;     // the erased body, which may yet be recursive or not stratified
     const Expr *unerased; // after a mismatch: as eatt_convertible sets it
-    const Failure *cause; // after a failure: that of a refused definition which it looked into
 } TypeCheck;
 
-// A JobBody for a TypeCheck. Fails with STATUS_TYPE, or with RESOURCE_STEPS exhausted, if the
-// declaration is at fault. It takes the types of the definitions that are mentioned on trust.
-void eatt_check(Job *job, void *context);
+// Returns NULL, or the declaration's fault: one of STATUS_TYPE, or RESOURCE_STEPS exhausted, or that
+// of a refused definition which it looked into. It takes the types of the definitions that are
+// mentioned on trust. The normalizer's job is a scratch job of `job`.
+const Failure *eatt_check(Job *job, Normalizer *normalizer, TypeCheck *check);
+
+// The same with a normalizer of its own. A fault fails the job.
+void eatt_check_alone(Job *job, TypeCheck *check);
 
 // ---- Whole programs: verdict.c and erase.c
 

@@ -3,7 +3,6 @@
 #define EAC_LANG_EATT_CHECKER_H
 
 #include "lang/eatt/check.h"
-#include "lang/eatt/value.h"
 
 // Where an expression stands.
 typedef struct Occurrence {
@@ -18,6 +17,7 @@ typedef struct TypedBinder {
     const Expr *expr;
     Value *type; // NULL for a `let`
     Occurrence site;
+    uint32_t is_type_from; // a `let`: 0, or 1 + the fewest erasures under which it checked as a type
 } TypedBinder;
 
 // An expression whose parts are being checked.
@@ -35,7 +35,7 @@ typedef struct Judgement {
 
 typedef struct TypeChecker {
     Job *job;              // for what outlives the check
-    Normalizer normalizer; // its job is the check's own, and is the one to fail
+    Normalizer *normalizer; // its job is the one to fail
     TypeCheck *check;
     VECTOR(Judgement) judgements;
     Value *universe;
@@ -55,8 +55,8 @@ typedef struct TypeChecker {
 // Checks a closed expression against a type, or infers one if `expected` is NULL.
 void eatt_apply_rules(TypeChecker *checker, const Expr *expr, Value *expected, bool kept);
 
-// Erases the declaration's body by its syntax alone.
-void eatt_erase_untyped(TypeChecker *checker);
+// A JobBody for a TypeChecker: erases the declaration's body by its syntax alone.
+void eatt_erase_untyped(Job *scratch, void *context);
 
 // Lines for a hint: the expected and the found type, the variables in scope, and any `advice`.
 const char *eatt_explain(TypeChecker *checker, const char *advice);

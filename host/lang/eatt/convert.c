@@ -7,7 +7,14 @@
 //   - For two uses of one definition, a nested speculation first compares the arguments. If it
 //     fails, its assumptions are withdrawn and both sides are unfolded.
 //   - A refuted goal stays refuted, so that nested speculations do not repeat their failures.
+//
+// Two shortcuts keep the cost in line with the program. Either may miss a place where the two sides
+// meet, and so run into a type that diverges; a patient normalizer takes neither.
+//   - There is no speculation while failed ones have cost more than all the rest of the check.
+//   - A goal that has unfolded many definitions one by one goes straight to the end of the chain.
 #include "lang/eatt/value.h"
+
+enum { FREE_WASTED_STEPS = 1 << 15, MOST_SINGLE_UNFOLDINGS = 16 };
 
 typedef enum GoalState { GOAL_WITHDRAWN, GOAL_ASSUMED, GOAL_REFUTED } GoalState;
 
@@ -16,6 +23,7 @@ struct ConversionGoal {
     Value *found;
     ConversionGoal *parent; // a goal that cannot hold without this one
     GoalState state;
+    uint16_t unfoldings;
     bool speculated; // the arguments of these two WHNFs have been compared, and differ
 };
 
@@ -36,10 +44,25 @@ static void require(Normalizer *normalizer, ConversionGoal *parent, Value *expec
     }
 }
 
+static bool take_shortcut(Normalizer *normalizer, bool is_due) {
+    bool taken = is_due && !normalizer->patient;
+    normalizer->took_shortcut |= taken;
+    return taken;
+}
+
+static uint64_t useful_steps(const Normalizer *normalizer) {
+    return normalizer->job->steps - normalizer->wasted_steps;
+}
+
+static bool may_speculate(Normalizer *normalizer) {
+    return !take_shortcut(normalizer,
+                          normalizer->wasted_steps > FREE_WASTED_STEPS + useful_steps(normalizer));
+}
+
 static void begin_speculation(Normalizer *normalizer, ConversionGoal *owner) {
     size_t first = normalizer->queue.count;
     VECTOR_PUSH(normalizer->job, normalizer->speculations,
-                (Speculation){owner, first, first, normalizer->assumed.count});
+                (Speculation){owner, first, first, normalizer->assumed.count, useful_steps(normalizer)});
 }
 
 // Returns its owner.
@@ -56,6 +79,8 @@ static ConversionGoal *abandon_speculation(Normalizer *normalizer, ConversionGoa
     for (; refuted; refuted = refuted->parent) {
         refuted->state = GOAL_REFUTED;
     }
+    normalizer->wasted_steps =
+        normalizer->job->steps - VECTOR_LAST(normalizer->speculations).useful_steps;
     return end_speculation(normalizer);
 }
 
@@ -138,11 +163,17 @@ static bool solve_goal(Normalizer *normalizer, ConversionGoal *goal) {
             return match_heads(normalizer, goal);
         }
         if (goal->expected->definition == goal->found->definition && !goal->speculated &&
+            may_speculate(normalizer) &&
             speculate(normalizer, goal)) {
             goal->speculated = true;
             return true;
         }
         goal->speculated = false;
+        if (take_shortcut(normalizer, goal->unfoldings++ == MOST_SINGLE_UNFOLDINGS)) {
+            goal->expected = eatt_unfold_head(normalizer, goal->expected);
+            goal->found = eatt_unfold_head(normalizer, goal->found);
+            continue;
+        }
         if (expected >= found) {
             goal->expected = eatt_unfold(normalizer, goal->expected);
         }
@@ -203,6 +234,9 @@ bool eatt_convertible(Normalizer *normalizer, Value *expected, Value *found,
             if (!owner) {
                 *unerased = unerased_side(goal);
                 return false;
+            }
+            while (normalizer->speculations.count > 1 && !may_speculate(normalizer)) {
+                owner = abandon_speculation(normalizer, NULL);
             }
             goal = owner;
         }

@@ -74,10 +74,10 @@ static void print_type(Job *job, const Book *book, const Subject *subject, Text 
     (void)book;
     const EattSubject *checked = subject->extra;
     Declaration declaration = *checked->declaration;
-    // A term's type is written out only now, since most are never asked for.
-    if (!declaration.type) {
+    // An inferred type is written out only now, since most are never asked for.
+    if (!declaration.declared) {
         declaration.kept = (Exprs){0};
-        eatt_check(job, &(TypeCheck){&declaration, checked->summary, .wants_type = true});
+        eatt_check_alone(job, &(TypeCheck){&declaration, checked->summary, .writes_type = true});
     }
     eatt_show(job, declaration.type, (FreeNames){0}, checked->summary.dialect, text);
     const char *caveat = why_unproved(job, &declaration);

@@ -74,7 +74,7 @@ static Value *enter(Normalizer *normalizer, Value *value) {
         return run(normalizer, value->expr->left, value->environment);
     case VALUE_INFERRED:
         return run(normalizer,
-                   eatt_quote(normalizer, value, (Quotation){normalizer->job, 0, UINT64_MAX}),
+                   eatt_quote(normalizer, value, (Quotation){normalizer->job, 0, UINT64_MAX, true}),
                    NULL);
     default:
         return run(normalizer, value->expr, value->environment);
@@ -101,16 +101,16 @@ Value *eatt_reduce(Normalizer *normalizer, Value *value) {
 
 Value *eatt_unfold(Normalizer *normalizer, Value *whnf) {
     assert(whnf->definition && whnf->reduced == whnf);
+    const Declaration *declaration = declaration_of(whnf->definition);
     Value *head = whnf;
     for (; !head->unfolded && head->kind == VALUE_APPLY; head = head->function) {
         VECTOR_PUSH(normalizer->job, normalizer->spine, head);
     }
     if (!head->unfolded) {
-        const Declaration *declaration = declaration_of(head->definition);
         head->unfolded = eatt_delay(normalizer, declaration->body, NULL);
-        if (head->definition->failure && !declaration->well_typed) {
-            normalizer->unfolded_fault = head->definition->failure;
-        }
+    }
+    if (whnf->definition->failure && !declaration->well_typed) {
+        normalizer->unfolded_fault = whnf->definition->failure;
     }
     while (normalizer->spine.count) {
         head = VECTOR_POP(normalizer->spine);
@@ -119,10 +119,28 @@ Value *eatt_unfold(Normalizer *normalizer, Value *whnf) {
     return eatt_reduce(normalizer, whnf->unfolded);
 }
 
+// A function is exposed before it is applied, so that a chain of definitions is followed only once.
 Value *eatt_unfold_head(Normalizer *normalizer, Value *value) {
+    Job *job = normalizer->job;
     Value *whnf = eatt_reduce(normalizer, value);
-    while (whnf->definition) {
-        whnf = eatt_unfold(normalizer, whnf);
+    while (whnf->definition || normalizer->exposing.count) {
+        job_step(job, 1);
+        if (!whnf->definition) {
+            Continuation next = VECTOR_POP(normalizer->exposing);
+            if (next.is_argument) {
+                whnf = eatt_reduce(normalizer, eatt_apply(normalizer, whnf, next.value));
+            } else {
+                next.value->exposed = whnf;
+            }
+        } else if (whnf->exposed) {
+            whnf = whnf->exposed;
+        } else {
+            VECTOR_PUSH(job, normalizer->exposing, (Continuation){whnf, false});
+            if (whnf->kind == VALUE_APPLY) {
+                VECTOR_PUSH(job, normalizer->exposing, (Continuation){whnf->argument, true});
+            }
+            whnf = whnf->kind == VALUE_APPLY ? whnf->function : eatt_unfold(normalizer, whnf);
+        }
     }
     return whnf;
 }

@@ -62,10 +62,16 @@ static void emit_expr(Quoter *quoter, QuoteTask task) {
 
 // Takes one step towards the head of the task, and stacks the applications that it passes.
 // False if the task is its own head.
-static bool approach_head(Normalizer *normalizer, QuoteTask *task) {
+static bool approach_head(Quoter *quoter, QuoteTask *task) {
+    Normalizer *normalizer = quoter->normalizer;
     const Expr *expr = task->expr;
     if (!expr) {
         const Value *value = task->value;
+        if (value->kind == VALUE_GLOBAL && !value->expr->name.length && !quoter->quotation.shares) {
+            task->expr = declaration_of(value->definition)->body;
+            task->environment = NULL;
+            return true;
+        }
         if (value->kind != VALUE_CLOSURE) {
             return false;
         }
@@ -119,7 +125,7 @@ static void quote_task(Quoter *quoter, QuoteTask task) {
             return;
         }
         quoter->quotation.fuel--;
-    } while (approach_head(normalizer, &task));
+    } while (approach_head(quoter, &task));
 
     for (size_t i = 0; i < normalizer->arguments.count; i++) {
         QuoteTask apply = normalizer->arguments.items[i];

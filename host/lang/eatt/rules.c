@@ -15,43 +15,43 @@ static const char *in_dialect(const TypeChecker *checker, const char *specificat
 
 static _Noreturn void refuse(TypeChecker *checker, const Expr *expr, const char *message,
                              const char *advice) {
-    job_failure(checker->normalizer.job, STATUS_TYPE, expr->span, "%s", message)->hint = advice;
-    job_throw(checker->normalizer.job);
+    job_failure(checker->normalizer->job, STATUS_TYPE, expr->span, "%s", message)->hint = advice;
+    job_throw(checker->normalizer->job);
 }
 
 // The message goes on from the expression's name.
 static _Noreturn void refuse_named(TypeChecker *checker, const Expr *expr, const char *message,
                                    const char *advice) {
-    job_failure(checker->normalizer.job, STATUS_TYPE, expr->span, "`%.*s` %s",
+    job_failure(checker->normalizer->job, STATUS_TYPE, expr->span, "`%.*s` %s",
                 NAME_ARGS(expr->name), message)
         ->hint = advice;
-    job_throw(checker->normalizer.job);
+    job_throw(checker->normalizer->job);
 }
 
 // ---- Types
 
 static Value *unfold_expected(TypeChecker *checker, Value *type) {
     checker->expected = type;
-    return eatt_unfold_head(&checker->normalizer, type);
+    return eatt_unfold_head(checker->normalizer, type);
 }
 
 static Value *unfold_found(TypeChecker *checker, Value *type) {
     checker->found = type;
-    return eatt_unfold_head(&checker->normalizer, type);
+    return eatt_unfold_head(checker->normalizer, type);
 }
 
 static Value *left_of(TypeChecker *checker, const Value *whnf) {
-    return eatt_delay(&checker->normalizer, whnf->expr->left, whnf->environment);
+    return eatt_delay(checker->normalizer, whnf->expr->left, whnf->environment);
 }
 
 static Value *value_of(TypeChecker *checker, const Judgement *judgement, const Expr *part) {
-    return eatt_delay(&checker->normalizer, part, judgement->environment);
+    return eatt_delay(checker->normalizer, part, judgement->environment);
 }
 
 static void require_equal(TypeChecker *checker, const Expr *expr, Value *expected, Value *found) {
     checker->expected = expected;
     checker->found = found;
-    if (eatt_convertible(&checker->normalizer, expected, found, &checker->check->unerased)) {
+    if (eatt_convertible(checker->normalizer, expected, found, &checker->check->unerased)) {
         return;
     }
     const char *advice = checker->check->unerased
@@ -77,7 +77,7 @@ static Occurrence in_erased(Occurrence site) {
 
 static void push_judgement(TypeChecker *checker, const Expr *expr, const Environment *environment,
                            Value *expected, Occurrence site) {
-    VECTOR_PUSH(checker->normalizer.job, checker->judgements,
+    VECTOR_PUSH(checker->normalizer->job, checker->judgements,
                 (Judgement){.expr = expr,
                             .environment = environment,
                             .expected = expected,
@@ -103,14 +103,14 @@ static void check_right(TypeChecker *checker, Judgement *judgement, Value *expec
 
 static const TypedBinder *new_binder(TypeChecker *checker, const Judgement *judgement, Value *value,
                                      Value *type) {
-    TypedBinder *binder = job_alloc(checker->normalizer.job, sizeof *binder);
+    TypedBinder *binder = job_alloc(checker->normalizer->job, sizeof *binder);
     *binder = (TypedBinder){.expr = judgement->expr, .type = type, .site = judgement->site};
     eatt_link(&binder->link, judgement->environment, value);
     return binder;
 }
 
 static Value *bind_variable(TypeChecker *checker, Judgement *judgement, Value *type) {
-    Value *variable = eatt_variable(&checker->normalizer, judgement->expr);
+    Value *variable = eatt_variable(checker->normalizer, judgement->expr);
     judgement->binder = new_binder(checker, judgement, variable, type);
     return variable;
 }
@@ -144,14 +144,24 @@ static void conclude(TypeChecker *checker, Judgement *judgement, Value *type, co
 
 // ---- The rules
 
+// A `let` substitutes, so its term is checked at each use, unless it has passed as a type before.
+static void check_let_use(TypeChecker *checker, Judgement *judgement, TypedBinder *binder) {
+    if (judgement->expected == checker->universe && !judgement->site.kept) {
+        if (binder->is_type_from && binder->is_type_from <= judgement->site.erasures + 1) {
+            conclude(checker, judgement, checker->universe, NULL);
+            return;
+        }
+        binder->is_type_from = judgement->site.erasures + 1;
+    }
+    judgement->expr = binder->expr->left;
+    judgement->environment = binder->link.next;
+}
+
 static void check_variable(TypeChecker *checker, Judgement *judgement) {
     const Expr *expr = judgement->expr;
-    const TypedBinder *binder =
-        (const TypedBinder *)eatt_look_up(judgement->environment, expr->level);
+    TypedBinder *binder = (TypedBinder *)eatt_look_up(judgement->environment, expr->level);
     if (!binder->type) {
-        // A `let` substitutes, so its term is checked at each use.
-        judgement->expr = binder->expr->left;
-        judgement->environment = binder->link.next;
+        check_let_use(checker, judgement, binder);
         return;
     }
     if (binder->expr->kind == EXPR_LAMBDA && binder->expr->erased &&
@@ -176,7 +186,7 @@ static void check_reference(TypeChecker *checker, Judgement *judgement) {
     }
     if (!type) {
         assert(checker->check->definition); // a term on its own may use only typed definitions
-        Job *job = checker->normalizer.job;
+        Job *job = checker->normalizer->job;
         Failure *cycle = cycle_failure(
             job, checker->check->definition, expr_name_span(expr),
             in_dialect(checker, "so its type cannot be inferred; declare it: `name : T = t`",
@@ -189,7 +199,7 @@ static void check_reference(TypeChecker *checker, Judgement *judgement) {
         term->definition = expr->definition;
         VECTOR_PUSH(checker->job, checker->check->declaration->kept, (Expr *)expr);
     }
-    conclude(checker, judgement, eatt_delay(&checker->normalizer, type, NULL), term);
+    conclude(checker, judgement, eatt_delay(checker->normalizer, type, NULL), term);
 }
 
 static void check_let(TypeChecker *checker, Judgement *judgement) {
@@ -253,13 +263,13 @@ static void check_lambda_body(TypeChecker *checker, Judgement *judgement) {
         checker->expected = left_of(checker, whnf);
         checker->found = domain;
         const Expr *unerased = NULL;
-        if (!eatt_convertible(&checker->normalizer, checker->expected, domain, &unerased)) {
+        if (!eatt_convertible(checker->normalizer, checker->expected, domain, &unerased)) {
             refuse(checker, expr->left, "this is not the type of the expected function's argument",
                    NULL);
         }
     }
     Value *variable = bind_variable(checker, judgement, left_of(checker, whnf));
-    check_right(checker, judgement, eatt_instantiate(&checker->normalizer, whnf, variable),
+    check_right(checker, judgement, eatt_instantiate(checker->normalizer, whnf, variable),
                 judgement->site);
 }
 
@@ -278,7 +288,7 @@ static void check_lambda(TypeChecker *checker, Judgement *judgement) {
     }
     Value *type = judgement->expected;
     if (!type) {
-        type = eatt_new_value(&checker->normalizer, VALUE_INFERRED, expr, &judgement->binder->link);
+        type = eatt_new_value(checker->normalizer, VALUE_INFERRED, expr, &judgement->binder->link);
         type->codomain = checker->type;
     }
     conclude(checker, judgement, type,
@@ -292,7 +302,7 @@ static Value *found_function_type(TypeChecker *checker, const Judgement *judgeme
     Value *whnf = unfold_found(checker, checker->type);
     while (whnf_is(whnf, EXPR_SELF)) {
         Value *self = value_of(checker, judgement, expr->left);
-        whnf = unfold_found(checker, eatt_instantiate(&checker->normalizer, whnf, self));
+        whnf = unfold_found(checker, eatt_instantiate(checker->normalizer, whnf, self));
     }
     if (!whnf_is(whnf, EXPR_ALL)) {
         refuse(checker, expr->left, "this is given an argument, but is not a function",
@@ -324,7 +334,7 @@ static void check_application(TypeChecker *checker, Judgement *judgement) {
     } else {
         Value *argument = value_of(checker, judgement, expr->right);
         conclude(checker, judgement,
-                 eatt_instantiate(&checker->normalizer, judgement->whnf, argument),
+                 eatt_instantiate(checker->normalizer, judgement->whnf, argument),
                  expr->erased
                      ? judgement->left
                      : erased_term(checker, judgement, TERM_APP, judgement->left, checker->term));
@@ -335,7 +345,7 @@ static void check_application(TypeChecker *checker, Judgement *judgement) {
 //   -------
 //   #a : !A
 static void check_put(TypeChecker *checker, Judgement *judgement) {
-    Normalizer *normalizer = &checker->normalizer;
+    Normalizer *normalizer = checker->normalizer;
     Value *type = judgement->expected;
     if (!judgement->parts_checked) {
         Value *whnf = type ? unfold_expected(checker, type) : NULL;
@@ -367,7 +377,7 @@ static void check_duplication(TypeChecker *checker, Judgement *judgement) {
                    "only a value of a type `!A` can be duplicated");
         }
         Value *contents =
-            eatt_new_value(&checker->normalizer, VALUE_CONTENTS, expr, judgement->environment);
+            eatt_new_value(checker->normalizer, VALUE_CONTENTS, expr, judgement->environment);
         judgement->left = checker->term;
         judgement->binder = new_binder(checker, judgement, contents, left_of(checker, whnf));
         check_right(checker, judgement, judgement->expected, judgement->site);
@@ -392,7 +402,7 @@ static void check_annotated(TypeChecker *checker, Judgement *judgement) {
                 refuse(checker, expr->left, "this is introduced as a self type, but is not one",
                        NULL);
             }
-            type = eatt_instantiate(&checker->normalizer, whnf, value_of(checker, judgement, expr));
+            type = eatt_instantiate(checker->normalizer, whnf, value_of(checker, judgement, expr));
         }
         check_right(checker, judgement, type, judgement->site);
     } else {
@@ -414,7 +424,7 @@ static void check_elimination(TypeChecker *checker, Judgement *judgement) {
         refuse(checker, operand, "this is eliminated, but does not have a self type", NULL);
     }
     Value *self = value_of(checker, judgement, operand);
-    conclude(checker, judgement, eatt_instantiate(&checker->normalizer, whnf, self), checker->term);
+    conclude(checker, judgement, eatt_instantiate(checker->normalizer, whnf, self), checker->term);
 }
 
 static void (*const RULES[])(TypeChecker *checker, Judgement *judgement) = {
@@ -431,7 +441,7 @@ void eatt_apply_rules(TypeChecker *checker, const Expr *expr, Value *expected, b
     push_judgement(checker, expr, NULL, expected, (Occurrence){.kept = kept});
     while (checker->judgements.count) {
         checker->expected = checker->found = NULL;
-        job_step(checker->normalizer.job, 1);
+        job_step(checker->normalizer->job, 1);
         Judgement *judgement = &VECTOR_LAST(checker->judgements);
         assert(judgement->expr->kind < COUNT_OF(RULES)); // it was parsed, not quoted
         RULES[judgement->expr->kind](checker, judgement);

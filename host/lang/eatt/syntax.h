@@ -60,7 +60,9 @@ typedef enum Dialect { DIALECT_UNKNOWN, DIALECT_SPECIFICATION, DIALECT_ORIGINAL 
 // A definition's `extra`, or a term on its own.
 typedef struct Declaration {
     Expr *body;
-    Expr *type; // as declared, or else NULL until it has been inferred
+    // As declared, or else NULL until it has been inferred. It then refers to a definition with no
+    // name, so that other inferred types can share it.
+    Expr *type;
     bool declared;
     bool restated;               // it checks only at another type than was written, which `type` now is
     bool untyped;                // no type could be inferred, and that was waived

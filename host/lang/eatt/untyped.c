@@ -16,7 +16,7 @@ typedef struct Eraser {
 static void schedule(Eraser *eraser, ErasureTask task, const Expr *expr, const Term **place) {
     task.expr = expr;
     task.place = place;
-    VECTOR_PUSH(eraser->checker->normalizer.job, eraser->tasks, task);
+    VECTOR_PUSH(eraser->checker->normalizer->job, eraser->tasks, task);
 }
 
 static Term *emit(Eraser *eraser, ErasureTask task, TermKind kind) {
@@ -34,7 +34,7 @@ static void erase_variable(Eraser *eraser, ErasureTask task) {
         task.environment = link->next;
         schedule(eraser, task, binder->left, task.place);
     } else if (binder->erased) {
-        job_fail(eraser->checker->normalizer.job, STATUS_TYPE, task.expr->span,
+        job_fail(eraser->checker->normalizer->job, STATUS_TYPE, task.expr->span,
                  "`%.*s` is erased, but is used in a position that is kept",
                  NAME_ARGS(binder->name));
     } else {
@@ -52,9 +52,9 @@ static void erase_binder(Eraser *eraser, ErasureTask task) {
     } else if (expr->kind == EXPR_LAMBDA && !expr->erased) {
         body = &emit(eraser, task, TERM_LAM)->left;
     }
-    Value *variable = eatt_variable(&eraser->checker->normalizer, expr);
+    Value *variable = eatt_variable(eraser->checker->normalizer, expr);
     variable->depth = task.depth += body != task.place;
-    task.environment = eatt_bind(&eraser->checker->normalizer, task.environment, variable);
+    task.environment = eatt_bind(eraser->checker->normalizer, task.environment, variable);
     schedule(eraser, task, expr->right, body);
 }
 
@@ -97,14 +97,15 @@ static void erase(Eraser *eraser, ErasureTask task) {
     }
 }
 
-void eatt_erase_untyped(TypeChecker *checker) {
+void eatt_erase_untyped(Job *scratch, void *context) {
+    TypeChecker *checker = context;
     Declaration *declaration = checker->check->declaration;
     declaration->untyped = true;
     declaration->kept.count = 0;
     Eraser eraser = {.checker = checker};
     schedule(&eraser, (ErasureTask){0}, declaration->body, &checker->check->term);
     while (eraser.tasks.count) {
-        job_step(checker->normalizer.job, 1);
+        job_step(scratch, 1);
         erase(&eraser, VECTOR_POP(eraser.tasks));
     }
 }

@@ -48,6 +48,7 @@ struct Value {
         Value *unfolded; // a WHNF with a definition: what it stands for, once asked
         Value *codomain; // VALUE_INFERRED
     };
+    Value *exposed; // a WHNF with a definition: the WHNF with none that it leads to, once asked
 };
 
 // An argument that waits for its function, or a value that waits for its WHNF.
@@ -66,6 +67,7 @@ typedef struct Speculation {
     size_t first;
     size_t next;
     size_t first_assumed;
+    uint64_t useful_steps; // those of the check until it began
 } Speculation;
 
 // An expression that is being quoted.
@@ -79,11 +81,13 @@ typedef struct QuoteTask {
     uint32_t depth;
 } QuoteTask;
 
-// It starts zeroed but for its job, which holds all values.
+// It starts zeroed but for its job, which holds all values. What one check finds out about the
+// definitions serves the next.
 typedef struct Normalizer {
     Job *job;
 
     VECTOR(Continuation) pending;
+    VECTOR(Continuation) exposing;
     VECTOR(Value *) spine;
     const Failure *unfolded_fault; // of a refused definition that has been unfolded
     Table shared;                  // one value for each definition, and for each application of one
@@ -92,6 +96,9 @@ typedef struct Normalizer {
     ConversionGoals queue;
     ConversionGoals assumed;
     VECTOR(Speculation) speculations;
+    uint64_t wasted_steps; // in speculations that failed
+    bool patient;          // conversion may take no shortcut
+    bool took_shortcut;
 
     VECTOR(QuoteTask) quote_tasks;
     VECTOR(QuoteTask) arguments;
@@ -136,6 +143,7 @@ typedef struct Quotation {
     Job *job;       // holds the result
     uint32_t depth; // the binders around the result; their variables have their `depth` set
     uint64_t fuel;  // the work to spend before the rest is omitted
+    bool shares;    // an inferred type is referred to, and not written out
 } Quotation;
 
 // A value as an expression, with its variables substituted and no definition unfolded.

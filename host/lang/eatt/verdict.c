@@ -18,6 +18,7 @@ typedef struct BookChecker {
     Book *book;
     const EattBook *program;
     DefinitionState *states; // by number
+    Definitions order;       // in which types are checked
     Definitions stack;
 } BookChecker;
 
@@ -136,24 +137,19 @@ static void warn_of_erasure(BookChecker *checker, const Definition *definition, 
     job->failure.status = STATUS_OK;
 }
 
-static void check_types(BookChecker *checker, Definition *definition) {
+static void check_types(BookChecker *checker, Normalizer *normalizer, Definition *definition) {
     Job *job = checker->job;
     Declaration *declaration = declaration_of(definition);
-    TypeCheck check = {declaration, checker->program->summary, .wants_type = true,
+    TypeCheck check = {declaration, checker->program->summary,
                        .definition = definition, .may_be_untyped = checker->program->unchecked};
     size_t warning_count = checker->book->warnings.count;
-    while (!job_try(job, eatt_check, &check)) {
-        if (job->failure.status != STATUS_TYPE && job->failure.exhausted != RESOURCE_STEPS) {
-            job_throw(job);
-        }
-        const Failure *failure = job_take_failure(job);
-        definition->failure = check.cause ? check.cause : failure;
+    for (const Failure *failure; (failure = eatt_check(job, normalizer, &check));) {
         if (checker->states[definition->number].trusted ||
             !erase_step_argument(declaration, check.unerased)) {
             checker->book->warnings.count = warning_count;
+            definition->failure = failure;
             break;
         }
-        definition->failure = NULL;
         declaration->restated = true;
         warn_of_erasure(checker, definition, check.unerased);
     }
@@ -164,6 +160,17 @@ static void check_types(BookChecker *checker, Definition *definition) {
     // Its users are still checked against its type, unless it has none or the check diverged.
     if (definition->failure && (!declaration->type || definition->failure->status != STATUS_TYPE)) {
         propagate_failure(checker, definition);
+    }
+}
+
+static void check_all_types(Job *scratch, void *context) {
+    BookChecker *checker = context;
+    Normalizer normalizer = {.job = scratch};
+    for (size_t i = 0; i < checker->order.count; i++) {
+        job_poll(checker->job);
+        if (!checker->order.items[i]->failure) {
+            check_types(checker, &normalizer, checker->order.items[i]);
+        }
     }
 }
 
@@ -238,20 +245,15 @@ static void check_erased_terms(BookChecker *checker) {
 
 void eatt_check_book(Job *job, Book *book, const EattBook *program) {
     BookChecker checker = {
-        job, book, program, JOB_ARRAY(job, DefinitionState, book->definitions.count), {0}};
+        job, book, program, .states = JOB_ARRAY(job, DefinitionState, book->definitions.count)};
     link_definitions(&checker);
     Definitions order = dependencies_sort(job, book, book->definitions, next_mentioned);
     for (size_t i = 0; i < order.count; i++) {
         declaration_of(order.items[i])->rank = (uint32_t)i;
     }
     // Even in a cycle, a type must be inferred before it is used.
-    order = dependencies_sort(job, book, order, next_undeclared);
-    for (size_t i = 0; i < order.count; i++) {
-        job_poll(job);
-        if (!order.items[i]->failure) {
-            check_types(&checker, order.items[i]);
-        }
-    }
+    checker.order = dependencies_sort(job, book, order, next_undeclared);
+    job_with_scratch(job, check_all_types, &checker);
     propagate_failures(&checker);
     for (size_t i = 0; i < order.count; i++) {
         declaration_of(order.items[i])->well_typed = !order.items[i]->failure;
@@ -268,7 +270,7 @@ const Term *eatt_check_term(Job *job, const Book *book, const EattBook *program,
     }
     TypeCheck check = {declaration, program->summary, .may_be_untyped = program->unchecked};
     if (!failure) {
-        eatt_check(job, &check);
+        eatt_check_alone(job, &check);
         failure = check_erased(job, program, declaration, check.term);
     }
     job_fail_if(job, failure);

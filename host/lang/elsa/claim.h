@@ -67,8 +67,8 @@ bool elsa_is_writable(const ProofChecker *checker, uint32_t size);
 const Term *elsa_closed_start(ProofChecker *checker, const Claim *claim);
 Form elsa_claimed_form(ProofChecker *checker, const Claim *claim);
 
-// The closed start with boxes, or NULL if none are found.
-const Term *elsa_boxed_start(ProofChecker *checker, const Claim *claim);
+// The closed start, or NULL if it is too large to write out.
+const Term *elsa_writable_start(ProofChecker *checker, const Claim *claim);
 
 // ---- hint.c: these set a fault's hint, and its second place if there is one
 

@@ -50,13 +50,13 @@ static Claim claim_of(const Evaluation *evaluation, const Line *line, Side *righ
 
 static void add_open_claim(Job *job, ElsaFile *file, Claim claim) {
     ProofChecker *checker = &file->proofs->checker;
-    const Term *boxed =
-        elsa_is_normalization(checker, &claim) ? elsa_boxed_start(checker, &claim) : NULL;
+    const Term *start =
+        elsa_is_normalization(checker, &claim) ? elsa_writable_start(checker, &claim) : NULL;
     VECTOR_PUSH(job, file->proofs->open_claims,
-                (OpenClaim){claim, boxed ? file->requests.count : NO_REQUEST});
-    if (boxed) {
+                (OpenClaim){claim, start ? file->requests.count : NO_REQUEST});
+    if (start) {
         size_t size = elsa_view(&checker->store, claim.to, VIEW_MEANING)->size;
-        ElsaRequest request = {.boxed = boxed, .longest = size + claim.evaluation->free.count};
+        ElsaRequest request = {.term = start, .longest = size + claim.evaluation->free.count};
         VECTOR_PUSH(job, file->requests, request);
     }
 }

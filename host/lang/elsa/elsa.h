@@ -10,7 +10,7 @@
 enum { ELSA_MOST_BYTES_A_TOKEN = 3 };
 
 typedef struct ElsaRequest {
-    const Term *boxed; // closed and stratified, with no reference to a book
+    const Term *term; // closed, and small enough to write out; it may have no boxes
     size_t longest;    // in tokens: a longer normal form is of no use, so the caller may give up
     Form normal_form;  // the caller's answer; left empty if it has none, and the host then decides
 } ElsaRequest;

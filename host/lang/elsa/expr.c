@@ -1,6 +1,6 @@
 // Hash-consing first tries the `parent` of an expression's larger part, which finds most of them
 // with no cache miss, and then a hash table. Substitution and shifting are one walk, which skips
-// each part that has no variable to change, and does each shared part once.
+// each part that has no variable to change, and each that last underwent the same change.
 #include "lang/elsa/expr.h"
 
 #include "base/minmax.h"
@@ -147,12 +147,12 @@ struct Change {
                          uint32_t depth);
     ElsaExpr *argument;
     uint32_t distance;
-    bool used_argument;
 };
 
 static ElsaExpr *change_variables(ExprStore *store, ElsaExpr *root, Change *change) {
     Job *job = store->job;
-    uint64_t pass = ++store->passes;
+    // An address is even.
+    uintptr_t key = change->argument ? (uintptr_t)change->argument : 2 * (uintptr_t)change->distance + 1;
     size_t base = store->frames.count;
     VECTOR_PUSH(job, store->frames, (ExprFrame){.expr = root});
     while (store->frames.count > base) {
@@ -161,12 +161,12 @@ static ElsaExpr *change_variables(ExprStore *store, ElsaExpr *root, Change *chan
         bool is_lambda = expr->kind == EXPR_LAMBDA;
         if (expr->reach <= frame.depth) {
             VECTOR_PUSH(job, store->results, expr);
-        } else if (!frame.leaving && expr->memo_pass == pass && expr->memo_depth == frame.depth) {
+        } else if (!frame.leaving && expr->memo_change == key && expr->memo_depth == frame.depth) {
             VECTOR_PUSH(job, store->results, expr->memo);
         } else if (frame.leaving || expr->kind == EXPR_BOUND) {
             expr->memo = frame.leaving ? assemble(store, is_lambda, expr->name)
                                        : change->replace(store, change, expr, frame.depth);
-            expr->memo_pass = pass;
+            expr->memo_change = key;
             expr->memo_depth = frame.depth;
             VECTOR_PUSH(job, store->results, expr->memo);
         } else {
@@ -194,7 +194,6 @@ static ElsaExpr *substitute_variable(ExprStore *store, Change *change, const Els
     if (variable->reach > depth + 1) {
         return bound_variable(store, variable->name, variable->reach - 1);
     }
-    change->used_argument = true;
     if (!depth || !change->argument->reach) {
         return change->argument;
     }
@@ -219,5 +218,6 @@ ElsaExpr *elsa_eta_reduce(ExprStore *store, ElsaExpr *expr) {
     }
     Change change = {.replace = substitute_variable, .argument = last};
     ElsaExpr *function = change_variables(store, expr->left->left, &change);
-    return change.used_argument ? NULL : function;
+    Change back = {.replace = shift_variable, .distance = 1};
+    return change_variables(store, function, &back) == expr->left->left ? function : NULL;
 }

@@ -32,7 +32,7 @@ struct ElsaExpr {
 
     // A memo: what the latest substitution or shift turned it into, and under how many binders.
     uint32_t memo_depth;
-    uint64_t memo_pass;
+    uintptr_t memo_change;
     ElsaExpr *memo;
 };
 
@@ -66,7 +66,6 @@ typedef struct ExprStore {
     VECTOR(Name) names;
     Table name_numbers;
     ElsaExprs definitions[VIEW_COUNT];
-    uint64_t passes;
     VECTOR(ExprFrame) frames;
     ElsaExprs results;
 } ExprStore;

@@ -4,7 +4,6 @@
 #include "base/minmax.h"
 #include "lang/elsa/claim.h"
 #include "lang/elsa/elsa.h"
-#include "term/infer.h"
 #include "term/need.h"
 
 enum { WRITABLE_SIZE = 1 << 18, LARGE_DEFINITION = 1 << 9, CONDENSING_STEPS = 1 << 16 };
@@ -141,7 +140,7 @@ Form elsa_claimed_form(ProofChecker *checker, const Claim *claim) {
     return form;
 }
 
-const Term *elsa_boxed_start(ProofChecker *checker, const Claim *claim) {
+const Term *elsa_writable_start(ProofChecker *checker, const Claim *claim) {
     Job *job = checker->store.job;
     const Term *closed = elsa_closed_start(checker, claim);
     if (checker->sizes) {
@@ -152,5 +151,5 @@ const Term *elsa_boxed_start(ProofChecker *checker, const Claim *claim) {
             return NULL;
         }
     }
-    return infer_boxes(job, closed).boxed;
+    return closed;
 }
