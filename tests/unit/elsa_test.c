@@ -2,7 +2,7 @@
 #include "lang/elsa/elsa.h"
 #include "support/testing.h"
 #include "term/need.h"
-#include "term/stratify.h"
+#include "term/infer.h"
 
 #define OMEGA "((\\x -> x x) (\\x -> x x))"
 #define GROWING "((\\x -> x x x) (\\x -> x x x))"
@@ -27,8 +27,10 @@ static ElsaFile check_with_answers(Job *job, const char *text) {
     ElsaFile file = read_text(job, text);
     for (size_t i = 0; i < file.requests.count; i++) {
         ElsaRequest *request = &file.requests.items[i];
-        stratify_check(job, request->boxed);
-        need_normalize(job, request->boxed, &request->normal_form);
+        const Term *boxed = infer_boxes(job, request->term).boxed;
+        if (boxed) {
+            need_normalize(job, boxed, &request->normal_form);
+        }
     }
     elsa_check(job, &file);
     return file;

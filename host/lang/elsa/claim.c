@@ -81,9 +81,26 @@ static Verdict reduce(ProofChecker *checker, const Claim *claim, uint64_t work) 
     return verdict;
 }
 
+// Most long claims are on the way of a strategy, where the search would try every other way too.
+static bool is_on_the_way(ExprStore *store, const Claim *claim, Order order, uint64_t work) {
+    Budget budget = {store->work + work, steps_left(store->job), 0};
+    if (elsa_follow(store, elsa_view(store, claim->from, VIEW_MEANING),
+                    elsa_view(store, claim->to, VIEW_MEANING), order, &budget) != VERDICT_YES) {
+        return false;
+    }
+    job_step(store->job, budget.steps);
+    return true;
+}
+
 static Verdict reduce_to_the_end(ProofChecker *checker, const Claim *claim) {
     Job *job = checker->store.job;
-    uint64_t work = DEFAULT_WORK + (uint64_t)DEFAULT_WORK_A_BYTE * checker->source->length;
+    uint64_t work_for_text = (uint64_t)DEFAULT_WORK_A_BYTE * checker->source->length;
+    if (claim->step.relation == RELATION_ANY_STEPS &&
+        (is_on_the_way(&checker->store, claim, ORDER_NORMAL, SHORT_WORK + work_for_text) ||
+         is_on_the_way(&checker->store, claim, ORDER_APPLICATIVE, SHORT_WORK + work_for_text))) {
+        return VERDICT_YES;
+    }
+    uint64_t work = DEFAULT_WORK + work_for_text;
     uint64_t steps_before = job->steps;
     Verdict verdict = reduce(checker, claim, job->limits.steps ? UINT64_MAX : work);
     if (verdict == VERDICT_UNKNOWN) {

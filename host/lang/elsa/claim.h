@@ -7,6 +7,7 @@
 
 typedef struct ExpandedSize {
     uint32_t size;    // with all that it uses written out
+    uint32_t condensed; // the largest normal form that stands for it, or for something that it uses
     bool stays_large; // condensing it, or something that it uses, has failed
 } ExpandedSize;
 
@@ -17,6 +18,7 @@ typedef struct ProofChecker {
     Table memo;          // for elsa_search
     Side *sides;         // one for each line
     ExpandedSize *sizes; // NULL until the definitions have been condensed
+    uint64_t evaluated;  // the sizes of the terms that were given to an evaluator until then
 } ProofChecker;
 
 typedef struct Claim {
@@ -61,7 +63,7 @@ typedef struct BoundedResult {
 BoundedResult elsa_normalize(Job *job, const Term *closed, uint64_t steps, size_t longest);
 
 // Whether a term of this size is in proportion to the file. Definitions can make one that is not.
-bool elsa_is_writable(const ProofChecker *checker, uint32_t size);
+bool elsa_is_writable(const ProofChecker *checker, uint64_t size);
 
 // The two sides of a claim, each under a lambda for every free name.
 const Term *elsa_closed_start(ProofChecker *checker, const Claim *claim);

@@ -1,12 +1,13 @@
 // A definition that uses the one before it twice doubles the term, and 200 of them cannot be
-// written out. So when a term is that large, large definitions are first condensed: each is
-// replaced by its normal form, if that is smaller and soon found. No term's normal form changes.
+// written out. So when a term is that large, or many terms are together, large definitions are first
+// condensed: each is replaced by its normal form, if that is smaller and soon found. No term's normal
+// form changes.
 #include "base/minmax.h"
 #include "lang/elsa/claim.h"
 #include "lang/elsa/elsa.h"
 #include "term/need.h"
 
-enum { WRITABLE_SIZE = 1 << 18, LARGE_DEFINITION = 1 << 9, CONDENSING_STEPS = 1 << 16 };
+enum { WRITABLE_SIZE = 1 << 18, LARGE_DEFINITION = 1 << 9, CONDENSING_STEPS = 1 << 16, MOST_REWRITINGS = 16 };
 
 typedef struct Normalization {
     const Term *term;
@@ -47,7 +48,7 @@ BoundedResult elsa_normalize(Job *job, const Term *closed, uint64_t steps, size_
     return normalization.result;
 }
 
-bool elsa_is_writable(const ProofChecker *checker, uint32_t size) {
+bool elsa_is_writable(const ProofChecker *checker, uint64_t size) {
     return size < UINT32_MAX && size <= WRITABLE_SIZE + 2 * (uint64_t)checker->source->length;
 }
 
@@ -70,16 +71,18 @@ static const Term *term_of_form(Job *job, const Form *form) {
 static ExpandedSize measure(const ProofChecker *checker, const Term *root, TermWalk *walk) {
     Job *job = checker->store.job;
     uint64_t size = 0;
+    uint32_t condensed = 0;
     bool stays_large = false;
     VECTOR_PUSH(job, *walk, (Subterm){root, 0});
     while (walk->count) {
         const Term *term = term_walk_next(job, walk).term;
         ExpandedSize expanded = term->kind == TERM_REF ? checker->sizes[term->definition->number]
-                                                       : (ExpandedSize){1, false};
+                                                       : (ExpandedSize){.size = 1};
         size += expanded.size;
+        condensed = (uint32_t)larger(condensed, expanded.condensed);
         stays_large |= expanded.stays_large;
     }
-    return (ExpandedSize){(uint32_t)smaller(size, UINT32_MAX), stays_large};
+    return (ExpandedSize){(uint32_t)smaller(size, UINT32_MAX), condensed, stays_large};
 }
 
 static ExpandedSize condense(Job *job, Definition *definition, ExpandedSize expanded) {
@@ -88,7 +91,7 @@ static ExpandedSize condense(Job *job, Definition *definition, ExpandedSize expa
     expanded.stays_large = outcome.exhausted != RESOURCE_NONE;
     if (!expanded.stays_large) {
         definition->term = term_of_form(job, &outcome.form);
-        expanded.size = (uint32_t)outcome.form.count;
+        expanded.size = expanded.condensed = (uint32_t)outcome.form.count;
     }
     VECTOR_RELEASE(job, outcome.form);
     job_poll(job);
@@ -105,8 +108,9 @@ static void condense_definitions(ProofChecker *checker) {
     TermWalk walk = {0};
     for (size_t i = 0; i < definitions->count; i++) {
         ExpandedSize expanded = measure(checker, definitions->items[i]->term, &walk);
+        // Each link of a chain that grows slowly would cost as much as the whole chain.
         bool worth_trying =
-            expanded.size > LARGE_DEFINITION && !expanded.stays_large &&
+            expanded.size > LARGE_DEFINITION + 2 * expanded.condensed && !expanded.stays_large &&
             elsa_view_definition(&checker->store, definitions->items[i], VIEW_MEANING)->redexes;
         checker->sizes[i] =
             worth_trying ? condense(job, definitions->items[i], expanded) : expanded;
@@ -123,7 +127,9 @@ static const Term *close_term(Job *job, const Claim *claim, const Term *term) {
 
 const Term *elsa_closed_start(ProofChecker *checker, const Claim *claim) {
     uint32_t size = elsa_view(&checker->store, claim->from, VIEW_MEANING)->size;
-    if (!checker->sizes && !elsa_is_writable(checker, size)) {
+    checker->evaluated += size;
+    if (!checker->sizes && checker->script.book.definitions.count &&
+        !elsa_is_writable(checker, larger(size, checker->evaluated / MOST_REWRITINGS))) {
         condense_definitions(checker);
     }
     return close_term(checker->store.job, claim, claim->from->term);
