@@ -112,12 +112,13 @@ static End copy_term(Graph *graph, Copier *copier, uint32_t share) {
     return copy;
 }
 
-void graph_copy(Graph *graph, Copier *copier, uint32_t share) {
-    uint32_t keeper = graph_peer(graph, share, FIRST) == NOWHERE ? SECOND : FIRST;
-    if (keeper == FIRST && graph_peer(graph, share, SECOND) != NOWHERE) {
+void graph_copy(Graph *graph, Copier *copier, End use) {
+    uint32_t share = end_node(use);
+    End other = end_of(share, FIRST + SECOND - end_port(use));
+    if (graph_across(graph, other) != NOWHERE) {
         End copy = copy_term(graph, copier, share);
-        graph_link(graph, copy, graph_peer(graph, share, SECOND));
+        graph_link(graph, copy, graph_across(graph, other));
     }
-    graph_link(graph, graph_peer(graph, share, MAIN), graph_peer(graph, share, keeper));
+    graph_link(graph, graph_peer(graph, share, MAIN), graph_across(graph, use));
     graph_remove(graph, share);
 }

@@ -146,8 +146,8 @@ typedef struct Copier {
     Numbers climbing;
 } Copier;
 
-// Gives each use of the SHARE a term of its own, with fresh binders, and removes the SHARE.
-void graph_copy(Graph *graph, Copier *copier, uint32_t share);
+// Gives this use of a SHARE the term, and the other a copy with fresh binders. Removes the SHARE.
+void graph_copy(Graph *graph, Copier *copier, End use);
 
 // print.c
 

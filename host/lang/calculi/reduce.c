@@ -7,6 +7,10 @@
 // From an application, the path goes down to the head. If the head is a variable it goes on to the
 // variable's lambda, wherever that is, and climbs from there. This is how the result comes to need
 // a redex in a discarded term.
+//
+// A deep copy leaves the variables that occur outside it with the original. So the original goes to
+// the use that is needed first, and a copy that only such a variable asks for is put off until
+// nothing else is left: or the original could go to a use that is about to be discarded.
 #include "lang/calculi/graph.h"
 
 typedef struct Reducer {
@@ -15,6 +19,8 @@ typedef struct Reducer {
     bool inspecting;
     Numbers path;
     Numbers consumers; // the ends in the result that are still to be looked at
+    Numbers postponed; // those of them that wait for a deep copy
+    bool is_last_resort; // the one in hand may not wait again
     Copier copier;
 } Reducer;
 
@@ -64,13 +70,24 @@ static void commute(Graph *graph, uint32_t a, uint32_t b) {
     }
 }
 
+// The use that the path came by, if it came by one.
+static End needed_use(const Reducer *reducer, uint32_t share) {
+    const Graph *graph = reducer->graph;
+    End asker = graph_across(graph, reducer->path.count ? end_of(VECTOR_LAST(reducer->path), MAIN) : VECTOR_LAST(reducer->consumers));
+    if (end_node(asker) == share) {
+        return asker;
+    }
+    return end_of(share, graph_peer(graph, share, FIRST) == NOWHERE ? SECOND : FIRST);
+}
+
 static void rewrite(Reducer *reducer, uint32_t consumer, uint32_t value) {
     Graph *graph = reducer->graph;
     const GraphNode *taking = graph_node(graph, consumer);
     const GraphNode *given = graph_node(graph, value);
     job_step(graph->job, 1);
+    reducer->is_last_resort = false;
     if (taking->kind == NODE_SHARE) {
-        graph_copy(graph, &reducer->copier, consumer);
+        graph_copy(graph, &reducer->copier, needed_use(reducer, consumer));
         return;
     }
     if (taking->kind == NODE_APPLY ? given->kind == NODE_LAMBDA
@@ -108,7 +125,14 @@ static bool shares_application(const Graph *graph, uint32_t node) {
            graph_node(graph, end_node(graph_peer(graph, node, MAIN)))->kind == NODE_APPLY;
 }
 
-// Rewrites until the node is settled, or has been rewritten itself.
+static void postpone(Reducer *reducer) {
+    while (reducer->path.count) {
+        graph_node(reducer->graph, VECTOR_POP(reducer->path))->on_path = false;
+    }
+    VECTOR_PUSH(reducer->graph->job, reducer->postponed, VECTOR_POP(reducer->consumers));
+}
+
+// Rewrites until the node is settled, or has been rewritten itself, or must wait.
 static GraphState settle(Reducer *reducer, uint32_t start) {
     Graph *graph = reducer->graph;
     push_node(reducer, start);
@@ -119,6 +143,10 @@ static GraphState settle(Reducer *reducer, uint32_t start) {
         bool redex = end_port(ahead) == MAIN && next >= GRAPH_FIRST_NODE;
         if (ahead == LOST || (redex && reducer->inspecting)) {
             return redex ? GRAPH_REDUCIBLE : GRAPH_LOST;
+        }
+        if (redex && graph_node(graph, next)->kind == NODE_SHARE && !reducer->is_last_resort) {
+            postpone(reducer);
+            break;
         }
         if (graph_node(graph, next)->on_path) {
             refuse_vicious_circle(reducer, next);
@@ -156,12 +184,17 @@ static GraphState walk_result(Reducer *reducer) {
     Job *job = reducer->graph->job;
     GraphState state = GRAPH_NORMAL;
     VECTOR_PUSH(job, reducer->consumers, RESULT);
-    for (size_t turns = 1; reducer->consumers.count && state == GRAPH_NORMAL; turns++) {
+    for (size_t turns = 1; state == GRAPH_NORMAL && (reducer->consumers.count || reducer->postponed.count); turns++) {
+        if (!reducer->consumers.count) {
+            VECTOR_PUSH(job, reducer->consumers, VECTOR_POP(reducer->postponed));
+            reducer->is_last_resort = true;
+        }
         End producer = graph_across(reducer->graph, VECTOR_LAST(reducer->consumers));
         if (producer == LOST) {
             state = GRAPH_LOST;
         } else if (graph_node(reducer->graph, end_node(producer))->settled) {
             reducer->consumers.count--;
+            reducer->is_last_resort = false;
             visit_parts(reducer, producer);
         } else {
             state = settle(reducer, end_node(producer));
@@ -170,6 +203,7 @@ static GraphState walk_result(Reducer *reducer) {
     }
     VECTOR_RELEASE(job, reducer->path);
     VECTOR_RELEASE(job, reducer->consumers);
+    VECTOR_RELEASE(job, reducer->postponed);
     VECTOR_RELEASE(job, reducer->copier.marks);
     return state;
 }
