@@ -101,6 +101,22 @@ static void definitions_have_names_and_lines(void **state) {
     assert_int_equal(eac_evaluate_definitions(record->session, &options, "two"), EAC_SCOPE);
 }
 
+static void a_load_warns_of_each_refused_proof(void **state) {
+    Record *record = *state;
+    const char *text = "Empty : Type = (A : Type) -> A;\nlie : Empty = Type;\nheir = lie;";
+    assert_int_equal(load(record->session, "eatt", text), EAC_OK);
+    const eac_diagnostic *warning = eac_diagnostics(record->session);
+    assert_int_equal(warning->severity, EAC_WARNING);
+    assert_non_null(strstr(warning->message, "`lie` is refused"));
+    assert_int_equal(warning->next->line, 3);
+    assert_null(warning->next->next);
+
+    eac_options options = {.size = sizeof options, .flags = EAC_ALL_DEFINITIONS};
+    eac_source source = {"test", text, strlen(text)};
+    assert_int_equal(eac_load(record->session, &options, "eatt", &source, 1), EAC_OK);
+    assert_null(eac_diagnostics(record->session));
+}
+
 static void a_failed_load_says_where_and_leaves_nothing(void **state) {
     Record *record = *state;
     assert_int_equal(load(record->session, "eac", "a = [x] x\r\nb = [y] (y ?)"), EAC_SYNTAX);
@@ -376,6 +392,7 @@ int main(void) {
         cmocka_unit_test(a_new_session_is_ready),
         SESSION_TEST(each_term_has_its_own_status),
         SESSION_TEST(definitions_have_names_and_lines),
+        SESSION_TEST(a_load_warns_of_each_refused_proof),
         SESSION_TEST(a_failed_load_says_where_and_leaves_nothing),
         SESSION_TEST(bad_arguments_are_refused),
         SESSION_TEST(options_can_grow),

@@ -11,7 +11,8 @@ SAMPLES = sorted((Path(__file__).parent / "samples").iterdir())
 
 
 def with_legacy_comment(text):
-    return "-- café “x”\n".encode("cp1252") + text.encode()
+    mark = "//" if text.startswith("//") else "--"
+    return f"{mark} café “x”\n".encode("cp1252") + text.encode()
 
 
 WAYS_TO_SAVE = {

@@ -90,6 +90,15 @@ class OneHost(Cluster):
         single, _ = self.compare("numbers.eac", "--batch", "terms", *options)
         self.assertEqual(single.returncode, 3)
 
+    def test_warnings(self):
+        (self.folder / "cut.eac").write_text("same = [x] x\nalias = same-again\n")
+        for name, last in ("cut.eac", "[x] x"), ("numbers.eac", "two-three"):
+            (self.folder / "terms").write_text("[x] x\n" * 5000 + last)
+            single, _ = self.compare(name, "--batch", "terms", "--json", "--strict")
+            self.assertEqual(single.returncode, 1)
+            self.assertEqual(single.stdout.count(b'"status":"ok"'), 5001)
+            self.assertEqual(single.stdout.count(b'"warnings"'), 1)
+
     def test_one_rank_and_utf16(self):
         text = "λx. x\r\n(λx. x x) (λf x. f (f x))\r\n" * 500
         (self.folder / "terms.lam").write_bytes(text.encode("utf-16"))

@@ -183,6 +183,21 @@ JOB_TEST(variables_used_twice_are_copied) {
                   "{a} a");
 }
 
+// Each result is the one that the rules give in every order that parts no binder from its variable.
+JOB_TEST(a_discarded_use_never_takes_the_original) {
+    expect_result(job, ULT, "let [p,q] = {x}[{a}{b}a, let [c,d] = [x,[x,x]]; c]; (q p)",
+                  "[a,{a} {b} {c} b]");
+    expect_result(job, ULT, "let [p,q] = {x}[x,x]; [p, ({u}{v}v q q)]", "[{a} [a,b],{b} [a,b]]");
+    expect_result(job, ULT, "let [p,q] = {x}[x,x]; [p, ({u}{v}u q q)]", "[{a} [a,b],{b} [a,b]]");
+}
+
+JOB_TEST(a_definition_needs_no_equals_sign) {
+    expect_result(job, ULT, "k {x} {y} x\nk2\n  (k k)\nmain (k2 k)", "{a} {b} a");
+    expect_result(job, ULT, "id = {x} x\nalias id\nalias", "{a} a");
+    expect_failure(job, ULT, "id {x} x\nmain id id id", STATUS_SYNTAX, "another definition");
+    expect_failure(job, AC, "id λx.x", STATUS_SYNTAX, "the end of the term");
+}
+
 JOB_TEST(nets_are_used_only_where_sound) {
     assert_null(host_reason_for(job, "({x}[A|x,x] {y}y)"));
     assert_null(host_reason_for(job, "id = {y}y\nlet x = (id id); [x,(x x)]"));
@@ -245,7 +260,7 @@ JOB_TEST(diagnostics) {
     expect_failure(job, ULT, "{x} (x, x)", STATUS_SYNTAX, "expected `)`");
     expect_failure(job, ULT, "[A|{x}x", STATUS_SYNTAX, "the text ends");
     expect_failure(job, ULT, "{x} \033", STATUS_SYNTAX, "U+001B");
-    expect_failure(job, AC, "ëx.x", STATUS_SYNTAX, "found `ë`");
+    expect_failure(job, AC, "ëx.x", STATUS_SYNTAX, "found `.`");
     assert_non_null(strstr(job->failure.hint, "UTF-8"));
     expect_result(job, ULT, "{in}{letter}(letter in)", "{a} {b} (b a)");
 }
@@ -376,6 +391,8 @@ int main(void) {
         cmocka_unit_test(ultimate_examples),
         cmocka_unit_test(ultimate_rules),
         cmocka_unit_test(variables_used_twice_are_copied),
+        cmocka_unit_test(a_discarded_use_never_takes_the_original),
+        cmocka_unit_test(a_definition_needs_no_equals_sign),
         cmocka_unit_test(nets_are_used_only_where_sound),
         cmocka_unit_test(scope_is_global),
         cmocka_unit_test(a_discarded_lambda_leaves_its_variable_unbound),

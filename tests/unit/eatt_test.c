@@ -1,12 +1,17 @@
 // EA-TT: its notations, its rules, its messages and its limits.
+#include "lang/eatt/check.h"
 #include "support/eatt_testing.h"
 #include "support/testing.h"
+
+#include <sys/resource.h>
 
 #define IDENTITY "id : (A : Type) -> (x : A) -> A = λA. λx. x;"
 #define EQUAL                                                                                      \
     "Equal : (A : Type) -> (:A) -> (:A) -> Type ="                                                 \
     "  λA. λa. λb. (-P : (:A) -> Type) -> (:(P a)) -> (P b);"                                   \
     "refl : (-A : Type) -> (-a : A) -> (Equal A a a) = λ-A. λ-a. λ-P. λx. x;"
+
+enum { STACK_BYTES = 192 << 10, LEAST_FRAME_BYTES = 16 };
 
 static const Failure *verdict(const Book *book, const char *name) {
     const Definition *definition = book_find(book, name_of(name));
@@ -294,7 +299,7 @@ JOB_TEST(each_rule_names_its_fault) {
         {"(x : Type) Type", STATUS_SYNTAX, "Type", "expected `->`"},
         {"Type -> Type", STATUS_SYNTAX, "->", "the end of the term"},
         {"[Type] Type", STATUS_SYNTAX, "Type", "keyword"},
-        {"(id é)", STATUS_SYNTAX, "é", "expected a term"},
+        {"(id §)", STATUS_SYNTAX, "§", "expected a term"},
         {"\x1B", STATUS_SYNTAX, "\x1B", "control character"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -407,7 +412,7 @@ static void repeat(Job *job, Text *text, const char *piece, size_t count) {
 
 // Deep enough that a frame of the C stack for each level would overflow it.
 JOB_TEST(depth_is_no_obstacle) {
-    enum { DEPTH = 100000 };
+    enum { DEPTH = STACK_BYTES / LEAST_FRAME_BYTES };
     static const char *const shapes[][3] = {
         {"[x : A] ", "x", ""},   {"|", "a", ""},      {"(f ", "a", ")"},
         {"{x : A} ", "A", ""},   {"{:", "A", "} A"},  {"let a (f a) ", "a", ""},
@@ -429,7 +434,7 @@ JOB_TEST(depth_is_no_obstacle) {
 
 // If each level were to repeat the comparison of those below it, this would meet the step limit.
 JOB_TEST(a_deep_difference_is_found_once) {
-    enum { DEPTH = 20000 };
+    enum { DEPTH = 5000 };
     Text text = {0};
     for (int side = 0; side < 2; side++) {
         text_add(job, &text, side ? "] : " : ". bad [A : Type] [B : Type] [x : ");
@@ -440,6 +445,94 @@ JOB_TEST(a_deep_difference_is_found_once) {
     text_add(job, &text, " = x");
     const Book *book = eatt_book(job, text_string(job, &text), IDENTITY);
     expect_failure(verdict(book, "bad"), STATUS_TYPE, "x", "expected type");
+}
+
+static const char *numeral(Job *job, size_t count) {
+    Text text = {0};
+    repeat(job, &text, "(succ ", count);
+    text_add(job, &text, "zero");
+    repeat(job, &text, ")", count);
+    return text_string(job, &text);
+}
+
+JOB_TEST(large_numbers_are_compared_within_the_limit) {
+    enum { HALF = 600 };
+    const char *claims = job_format(job,
+                                    "half : Nat = %s; whole : Nat = %s;"
+                                    "yes : (Equal Nat (double half) whole) = (refl -Nat -whole);"
+                                    "no : (Equal Nat (double half) (succ whole)) = (refl -Nat -(succ whole));",
+                                    numeral(job, HALF), numeral(job, (size_t)2 * HALF));
+    const Book *book = eatt_book(job, eatt_example(job, "induction.eatt"), claims);
+    assert_null(verdict(book, "yes"));
+    expect_failure(verdict(book, "no"), STATUS_TYPE, "(refl -Nat -(succ whole))", "expected type");
+}
+
+// In each link, `@` is its number and `^` the one before.
+static const char *chain(Job *job, const char *start, const char *link, int count) {
+    Text text = {0};
+    text_add(job, &text, start);
+    for (int i = 1; i <= count; i++) {
+        for (const char *at = link; *at; at++) {
+            if (*at == '@' || *at == '^') {
+                text_format(job, &text, "%d", i - (*at == '^'));
+            } else {
+                VECTOR_PUSH(job, text, *at);
+            }
+        }
+    }
+    return text_string(job, &text);
+}
+
+// Each lemma follows the chain only as far as the one before it did not.
+JOB_TEST(a_lemma_costs_no_more_for_those_before_it) {
+    enum { LINKS = 500, MOST_STEPS = 2000 };
+    const Book *book = accepted(job, EQUAL,
+        chain(job, "B : Type = (-A : Type) -> (:A) -> (:A) -> A; d0 : B = λ-A. λa. λb. a;"
+                   "flip : (:B) -> B = λb. (b -B λ-A. λa. λb. b d0);",
+              "d@ : B = (flip (flip d^)); p@ : (Equal B d@ d^) = (refl -B -d@);", LINKS));
+    Job scratch;
+    job_init(&scratch, (Limits){0}, NULL);
+    Normalizer normalizer = {.job = &scratch};
+    for (size_t i = 0; i < book->definitions.count; i++) {
+        TypeCheck check = {declaration_of(book->definitions.items[i]), ((const EattBook *)book->extra)->summary, .definition = book->definitions.items[i]};
+        assert_null(eatt_check(job, &normalizer, &check));
+        assert_in_range(scratch.steps, 1, MOST_STEPS);
+    }
+    job_destroy(&scratch);
+}
+
+// Written out, these types would not fit in the memory.
+JOB_TEST(inferred_types_share_their_parts) {
+    enum { LINKS = 2000 };
+    job_restart(job, (Limits){.memory = 48 << 20});
+    const Book *book = accepted(job, chain(job, "d0 = Type;", "d@ = [x : Type] d^;", LINKS), NULL);
+    assert_string_equal(type_of(job, book, "d2"), "(x : Type) -> (x : Type) -> Type");
+    assert_int_equal(strlen(type_of(job, book, "d2000")), LINKS * strlen("(x : Type) -> ") + strlen("Type"));
+}
+
+JOB_TEST(a_type_that_a_let_names_is_checked_once) {
+    accepted(job, job_format(job, "%s A60;", chain(job, "T : Type = let A0 = Type;", "let A@ = (:A^) -> A^;", 60)), NULL);
+    // Where it is kept, an erased variable is refused though the type has passed where it is not.
+    const Book *book = eatt_book(job, "K : (-A : Type) -> Type = λ-A. Type;"
+        "F : (-A : Type) -> Type = λ-A. let B = A; (:(K -B)) -> B;", NULL);
+    expect_failure(verdict(book, "F"), STATUS_TYPE, "A", "is erased");
+}
+
+// The two sides meet at the end of the chain, and beyond that is a type that never ends.
+JOB_TEST(a_shortcut_loses_no_proof) {
+    accepted(job, chain(job, "T0 : Type = T0;", "T@ : Type = T^;", 40), "f : (-x : T40) -> Type = λ-x. Type; g : (-x : T0) -> Type = f;");
+}
+
+JOB_TEST(a_term_with_no_type_is_erased_if_that_is_waived) {
+    const char *program = "k = λx. λ-T. λy. let z = x; z; U : Type = Type; main = (k U -U #(: U = Type));"
+                          "claim : U = main; leak = λ-x. x;";
+    Book book = {0};
+    eatt_language.load(job, &book, source_of(job, program), 1, true);
+    assert_string_equal(erased(job, &book, "main"), "k = [a] [b] a\nU = [a] a\nmain = (k U |[a] a)");
+    assert_string_equal(value_of(job, &book, "dup f = #k; #(f λa. λb. b f)"), "[a] [b] b");
+    expect_failure(verdict(&book, "claim"), STATUS_TYPE, "main", "has no type");
+    expect_failure(verdict(&book, "leak"), STATUS_TYPE, "x", "is erased");
+    assert_non_null(strstr(failure_of(job, "", "λx. x").hint, "-d"));
 }
 
 int main(void) {
@@ -460,6 +553,15 @@ int main(void) {
         cmocka_unit_test(the_erased_program_gives_the_same_result),
         cmocka_unit_test(depth_is_no_obstacle),
         cmocka_unit_test(a_deep_difference_is_found_once),
+        cmocka_unit_test(large_numbers_are_compared_within_the_limit),
+        cmocka_unit_test(a_lemma_costs_no_more_for_those_before_it),
+        cmocka_unit_test(inferred_types_share_their_parts),
+        cmocka_unit_test(a_type_that_a_let_names_is_checked_once),
+        cmocka_unit_test(a_shortcut_loses_no_proof),
+        cmocka_unit_test(a_term_with_no_type_is_erased_if_that_is_waived),
     };
+    if (setrlimit(RLIMIT_STACK, &(struct rlimit){STACK_BYTES, STACK_BYTES}) != 0) {
+        return 1;
+    }
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

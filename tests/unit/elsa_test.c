@@ -325,19 +325,66 @@ JOB_TEST(hints_explain_faults_in_reading) {
     expect_file_hint(job, "let a = \\x -> a", "cannot use itself");
     expect_file_hint(job, "let a = b", "only its own parameters and earlier definitions");
     expect_file_hint(job, "let a = λx.x", "a function is written");
-    expect_file_hint(job, "let a = \\x → x", "a function is written");
+    expect_file_hint(job, "eval a : f λx → x", "a function is written");
+    expect_file_hint(job, "(\\x. x", "--lang");
     expect_file_hint(job, "eval a : f \\x -> x", "needs parentheses");
     expect_file_hint(job, "eval a : x => x", "the steps are");
     expect_file_hint(job, "let 1 = \\x -> x", "starts with a letter");
 }
 
-JOB_TEST(requests_are_for_normalisations_that_have_boxes) {
+JOB_TEST(requests_are_for_normalisations) {
     assert_int_equal(read_text(job, proof_of(job, "not yes =~> no =~> no")).requests.count, 2);
     assert_int_equal(read_text(job, proof_of(job, "not yes =*> no")).requests.count, 0);
-    assert_int_equal(read_text(job, proof_of(job, "fix no =~> id")).requests.count, 0);
     assert_int_equal(read_text(job, proof_of(job, "a =b> a =~> a")).requests.count, 0);
     const char *long_run = proof_of(job, "four two two not yes =*> yes");
     assert_int_equal(read_text(job, long_run).requests.count, 1);
+}
+
+JOB_TEST(a_lambda_sign_is_a_letter_unless_an_arrow_follows) {
+    const char *text = "let λ = λx y → x  let λx = λ z -> λ z\n"
+                       "eval λόγος : λx a b =d> (\\z → (λx y -> x) z) a b =*> a";
+    ElsaFile file = check_with_answers(job, text);
+    assert_int_equal(file.faults.count, 0);
+    assert_string_equal(file.success.items, "OK λόγος.");
+}
+
+static const char *nested(Job *job, const char *function, const char *core, int depth) {
+    Text text = {0};
+    for (int i = 0; i < depth; i++) {
+        text_format(job, &text, "%s (", function);
+    }
+    text_add(job, &text, core);
+    for (int i = 0; i < depth; i++) {
+        text_add(job, &text, ")");
+    }
+    return text_string(job, &text);
+}
+
+// Work in the square of the depth would meet the default limit.
+JOB_TEST(long_steps_cost_no_more_than_their_text) {
+    enum { DEPTH = 4000 };
+    const char *text = job_format(
+        job,
+        "let next = \\n s z -> s (n s z)  let same = \\x -> x\n"
+        "eval inner : %s =p*> \\s z -> %s\nconf half : %s =*> %s",
+        nested(job, "next", "\\s z -> z", DEPTH), nested(job, "s", "z", DEPTH),
+        nested(job, "same", "y", 2 * DEPTH), nested(job, "same", "y", DEPTH));
+    assert_int_equal(check_with_answers(job, text).faults.count, 0);
+}
+
+JOB_TEST(many_claims_share_the_work_on_their_definitions) {
+    enum { LINKS = 3000 };
+    Text text = {0};
+    text_add(job, &text, "let d0 = \\x -> x\n");
+    for (int i = 1; i <= LINKS; i++) {
+        text_format(job, &text, "let d%d = d0 d%d eval e%d : d%d =~> d0\n", i, i - 1, i, i);
+    }
+    ElsaFile file = read_text(job, text_string(job, &text));
+    Form written = {0};
+    form_add_term(job, &written, VECTOR_LAST(file.requests).term);
+    assert_in_range(written.count, 1, LINKS / 2);
+    elsa_check(job, &file);
+    assert_int_equal(file.faults.count, 0);
 }
 
 JOB_TEST(the_callers_answer_decides) {
@@ -464,7 +511,10 @@ int main(void) {
         cmocka_unit_test(hints_explain_runs_of_steps),
         cmocka_unit_test(hints_point_at_the_redex),
         cmocka_unit_test(hints_explain_faults_in_reading),
-        cmocka_unit_test(requests_are_for_normalisations_that_have_boxes),
+        cmocka_unit_test(requests_are_for_normalisations),
+        cmocka_unit_test(a_lambda_sign_is_a_letter_unless_an_arrow_follows),
+        cmocka_unit_test(long_steps_cost_no_more_than_their_text),
+        cmocka_unit_test(many_claims_share_the_work_on_their_definitions),
         cmocka_unit_test(the_callers_answer_decides),
         cmocka_unit_test(a_limit_names_its_step_and_keeps_the_other_faults),
         cmocka_unit_test(a_limit_met_in_reading_does_the_same),

@@ -106,6 +106,45 @@ static void blank_lines_need_no_terminator(void **state) {
     assert_false(lambda_language.is_blank("--", 1));
 }
 
+// The identity as `main`, by way of a definition and a variable of these two names.
+static Book load_identity(Job *job, const Language *language, const char *defined, const char *used) {
+    const char *text =
+        language == &eac_language    ? job_format(job, "%s = [ü] ü\nmain = %s", defined, used)
+        : language == &fmc_language  ? job_format(job, "def %s: {ü} ü\ndef main: %s", defined, used)
+        : language == &eatt_language ? job_format(job, "%s : (:Type) → Type = λü.ü; main = %s;", defined, used)
+                                     : job_format(job, "%s = λü.ü\nmain = %s", defined, used);
+    Book book = {0};
+    language->load(job, &book, source_of(job, text), 1, false);
+    return book;
+}
+
+static const Language *const SCOPED_LANGUAGES[] = {&eac_language, &fmc_language, &ultimate_language,
+                                                   &abstract_language, &eatt_language};
+
+JOB_TEST(names_are_in_any_script) {
+    const char *const names[] = {"größe", "άλφα", "число", "恒等", "पहचान", "x₁", "ℕ"};
+    for (size_t i = 0; i < COUNT_OF(SCOPED_LANGUAGES); i++) {
+        for (size_t j = 0; j < COUNT_OF(names); j++) {
+            Book book = load_identity(job, SCOPED_LANGUAGES[i], names[j], names[j]);
+            assert_null(book_find(&book, name_of(names[j]))->failure);
+            assert_null(book_find(&book, name_of("main"))->failure);
+            assert_int_equal(book.warnings.count, 0);
+        }
+    }
+}
+
+JOB_TEST(a_separate_accent_gets_one_warning) {
+    const char *decomposed = "cafe\u0301";
+    for (size_t i = 0; i < COUNT_OF(SCOPED_LANGUAGES); i++) {
+        Book book = load_identity(job, SCOPED_LANGUAGES[i], decomposed, decomposed);
+        assert_null(book_find(&book, name_of("main"))->failure);
+        assert_int_equal(book.warnings.count, 1);
+        book = load_identity(job, SCOPED_LANGUAGES[i], "caf\u00E9", decomposed);
+        assert_int_equal(book.warnings.count, 1);
+        assert_true(name_is(span_name(book.warnings.items[0].span), decomposed));
+    }
+}
+
 JOB_TEST(a_scope_finds_hidden_binders) {
     const char *const names[] = {"x", "long"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
@@ -134,6 +173,8 @@ int main(void) {
         cmocka_unit_test(a_cycle_has_one_message),
         cmocka_unit_test(definitions_in_any_order_have_the_same_faults),
         cmocka_unit_test(blank_lines_need_no_terminator),
+        cmocka_unit_test(names_are_in_any_script),
+        cmocka_unit_test(a_separate_accent_gets_one_warning),
         cmocka_unit_test(a_scope_finds_hidden_binders),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -79,7 +79,9 @@ static bool at_term(const CalculusParser *parser) {
 static void explain(const Scanner *in, Unexpected *token) {
     const CalculusParser *parser = (const CalculusParser *)in;
     token->kind = at_name_before(parser, '=') ? "the definition of " : "";
-    if (!parser->frames.count && at_term(parser)) {
+    if (*in->at == '.') {
+        token->hint = "a lambda starts with λ or \\; if a λ has become another letter, save the file as UTF-8";
+    } else if (!parser->frames.count && at_term(parser)) {
         token->hint = "an application needs parentheses, as in (f a); a binder's body is one term";
     } else if (parser->abstract) {
         token->hint =

@@ -52,7 +52,6 @@ static bool attempt(TypeChecker *checker, Job *job, Normalizer *normalizer, Type
     *checker = (TypeChecker){job, normalizer, check, .variable.kind = EXPR_VARIABLE};
     checker->box = (Expr){.kind = EXPR_BOX, .left = &checker->variable};
     check->unerased = NULL;
-    normalizer->unfolded_fault = NULL;
     normalizer->took_shortcut = false;
     scratch->steps = normalizer->wasted_steps = 0;
     job_limit_steps(scratch, larger(job->limits.steps, CHECK_STEPS + check->summary.size * CHECK_STEPS_PER_EXPR));
@@ -95,8 +94,14 @@ const Failure *eatt_check(Job *job, Normalizer *normalizer, TypeCheck *check) {
     }
     scratch->failure.exhausted = RESOURCE_NONE;
     normalizer->patient = false;
+    const Failure *earlier_fault = normalizer->unfolded_fault;
     TypeChecker checker;
     bool passed = attempt(&checker, job, normalizer, check);
+    // Only a fresh start shows whether this check too looks into a refused definition.
+    if (!passed && earlier_fault) {
+        forget(job, normalizer);
+        passed = attempt(&checker, job, normalizer, check);
+    }
     if (!passed && failure->exhausted == RESOURCE_STEPS && normalizer->took_shortcut) {
         forget(job, normalizer);
         normalizer->patient = true;

@@ -6,7 +6,7 @@
 
 // Types may diverge, so each check has this many steps, or the job's limit if that is higher, and
 // some more for each expression in the program.
-enum { CHECK_STEPS = 5000000, CHECK_STEPS_PER_EXPR = 128 };
+enum { CHECK_STEPS = 5000000, CHECK_STEPS_PER_EXPR = 32 };
 
 typedef struct TypeCheck {
     Declaration *declaration; // with its references resolved; its `kept` is filled in

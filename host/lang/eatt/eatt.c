@@ -19,7 +19,7 @@ static void load(Job *job, Book *book, const Source *sources, size_t count, bool
         eatt_parse_source(job, book, &sources[i], &program->summary);
     }
     book->notation = notation_of(program->summary.dialect);
-    if (unchecked && count) {
+    if (unchecked) {
         VECTOR_PUSH(job, book->warnings,
                     *job_failure(job, STATUS_TYPE, NO_SPAN, "nothing is proved with -d, since a term that is not stratified can have any type"));
     }

@@ -101,16 +101,16 @@ Value *eatt_reduce(Normalizer *normalizer, Value *value) {
 
 Value *eatt_unfold(Normalizer *normalizer, Value *whnf) {
     assert(whnf->definition && whnf->reduced == whnf);
-    const Declaration *declaration = declaration_of(whnf->definition);
     Value *head = whnf;
     for (; !head->unfolded && head->kind == VALUE_APPLY; head = head->function) {
         VECTOR_PUSH(normalizer->job, normalizer->spine, head);
     }
     if (!head->unfolded) {
+        const Declaration *declaration = declaration_of(head->definition);
         head->unfolded = eatt_delay(normalizer, declaration->body, NULL);
-    }
-    if (whnf->definition->failure && !declaration->well_typed) {
-        normalizer->unfolded_fault = whnf->definition->failure;
+        if (head->definition->failure && !declaration->well_typed) {
+            normalizer->unfolded_fault = head->definition->failure;
+        }
     }
     while (normalizer->spine.count) {
         head = VECTOR_POP(normalizer->spine);
