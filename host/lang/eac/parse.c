@@ -125,6 +125,10 @@ static bool find_next_hole(EacParser *parser) {
     return false;
 }
 
+static void fill_hole(EacParser *parser) {
+    fill_hole_with(parser, begin_term, find_next_hole);
+}
+
 static bool parse_heading(EacParser *parser, Span *name) {
     Scanner *in = &parser->in;
     Name word = scanner_name(in);
@@ -150,4 +154,4 @@ static bool parse_heading(EacParser *parser, Span *name) {
     return true;
 }
 
-const EacGrammar eac_grammar = {{CLASSES, NULL, explain}, begin_term, find_next_hole, parse_heading, "a definition, such as `name = term`"};
+const EacGrammar eac_grammar = {{CLASSES, NULL, explain}, fill_hole, parse_heading, "a definition, such as `name = term`"};

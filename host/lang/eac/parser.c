@@ -21,12 +21,7 @@ static void parse_term(EacParser *parser, EacDefinition *parsed) {
     parser->hole = &parsed->term;
     parser->uses_open_let = false;
     parser->needs_check = parser->notation == NOTATION_FMC; // whose grammar counts no levels
-    uint32_t leaves = 0;
-    do {
-        while (!parser->grammar->begin_term(parser)) {
-        }
-        job_poll_sometimes(parser->in.job, ++leaves);
-    } while (parser->grammar->find_next_hole(parser));
+    parser->grammar->fill_hole(parser);
     if (parser->uses_open_let) {
         parsed->term = inline_open_lets(parser->in.job, parsed->term, 0);
     }

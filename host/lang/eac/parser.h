@@ -58,10 +58,7 @@ typedef struct EacParser {
 
 struct EacGrammar {
     Lexicon lexicon;
-    // Reads what starts a term. True if that was all of it.
-    bool (*begin_term)(EacParser *parser);
-    // After a term: closes all that it completes, and finds the next hole. False if there is none.
-    bool (*find_next_hole)(EacParser *parser);
+    void (*fill_hole)(EacParser *parser); // reads a whole term
     // Reads up to a definition's term. False, with nothing read, if no definition starts here.
     bool (*parse_heading)(EacParser *parser, Span *name);
     const char *wanted_definition;
@@ -69,6 +66,19 @@ struct EacGrammar {
 
 // `after_term`: the next token can only follow a whole term, so a `)` may have been forgotten.
 _Noreturn void eac_fail_without_term(const EacParser *parser, bool after_term);
+
+// A grammar's `fill_hole`, inline so that its two parts are. `begin_term` reads what starts a term,
+// and says whether that was all of it. `find_next_hole` closes all that a term completes, and says
+// whether a hole is left.
+static inline void fill_hole_with(EacParser *parser, bool (*begin_term)(EacParser *parser),
+                                  bool (*find_next_hole)(EacParser *parser)) {
+    uint32_t leaves = 0;
+    do {
+        while (!begin_term(parser)) {
+        }
+        job_poll_sometimes(parser->in.job, ++leaves);
+    } while (find_next_hole(parser));
+}
 
 static inline Span parse_name(Scanner *in) {
     Name name = scanner_name(in);
