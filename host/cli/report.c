@@ -318,7 +318,9 @@ void report_proof(Report *report, const eac_result *result, bool named) {
         print_elsa_json(output, result);
         output_flush(output);
         // That format has no warnings, and its readers expect nothing else.
-        print_diagnostics(report, report->options->strict && result->status == EAC_OK ? result->diagnostics : NULL);
+        print_diagnostics(report, report->options->strict && result->status == EAC_OK
+                                      ? result->diagnostics
+                                      : NULL);
         return;
     }
     if (named || result->status == EAC_OK) {

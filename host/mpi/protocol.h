@@ -29,6 +29,7 @@ void dispatcher_run(int ranks, Stream *batch, const char *language, Report *repo
 
 // Every rank's side: it evaluates blocks until the root says to stop. It takes over the
 // warnings that the root's report held, since the root's worker gets the first block.
-void worker_serve(eac_session *session, const Options *options, const char *batch_name, char *held_warnings);
+void worker_serve(eac_session *session, const Options *options, const char *batch_name,
+                  char *held_warnings);
 
 #endif

@@ -64,13 +64,14 @@ static bool receive_block(WorkerRank *worker, uint64_t *first_line) {
     return channel_receive_text(ROOT_RANK, TO_WORKER, &worker->block) > 0;
 }
 
-void worker_serve(eac_session *session, const Options *options, const char *batch_name, char *held_warnings) {
+void worker_serve(eac_session *session, const Options *options, const char *batch_name,
+                  char *held_warnings) {
     WorkerRank worker = {0};
     worker.report = (Report){.options = options,
                              .results = &worker.outputs[RESULTS_TEXT],
                              .errors = &worker.outputs[ERRORS_TEXT],
                              .held_warnings = held_warnings,
-.noted_host = true};
+                             .noted_host = true};
     worker.note_report = (Report){.options = options,
                                   .results = &worker.outputs[RESULTS_TEXT],
                                   .errors = &worker.outputs[NOTE_TEXT]};

@@ -13,8 +13,8 @@ typedef struct Describer {
     const eac_diagnostic *rest; // what is to follow the next list
 } Describer;
 
-// A list that shares nothing with the failures or their sources; just `rest` if `count` is 0. It cannot
-// fail: with no memory left, it says that.
+// A list that shares nothing with the failures or their sources; just `rest` if `count` is 0. It
+// cannot fail: with no memory left, it says that.
 const eac_diagnostic *diagnostic_describe(Describer *describer, const Failure *failures,
                                           size_t count, eac_severity severity);
 

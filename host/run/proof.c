@@ -45,7 +45,8 @@ static void read_file(Job *job, void *context) {
 static void pack_request(Job *scratch, void *context) {
     Proof *proof = context;
     Net net = {0};
-    NetView view = compile_request(scratch, &proof->file.requests.items[proof->pack.nets.count], &net);
+    NetView view =
+        compile_request(scratch, &proof->file.requests.items[proof->pack.nets.count], &net);
     pack_add(&proof->runner->job, &proof->pack, &view);
 }
 
@@ -86,7 +87,8 @@ static void answer_request(Job *scratch, void *context) {
     // A longer normal form is left to the checker, which compares it lazily.
     scratch->limits.output = request->longest * ELSA_MOST_BYTES_A_TOKEN;
     Form form = {0};
-    if (net.state.nodes && reduce_request(scratch, proof, &net, readback_reader(&form)) == READING_DONE) {
+    if (net.state.nodes &&
+        reduce_request(scratch, proof, &net, readback_reader(&form)) == READING_DONE) {
         VECTOR_RESERVE(&proof->runner->job, request->normal_form, form.count);
         memcpy(request->normal_form.items, form.items, form.count * sizeof *form.items);
         request->normal_form.count = form.count;

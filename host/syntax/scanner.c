@@ -19,7 +19,8 @@ static const CodeRange SYMBOLS[] = {
 
 // What decomposition takes off a letter: European and Arabic accents, the later parts of a Hangul
 // syllable, and the voicing marks of kana.
-static const CodeRange ACCENTS[] = {{0x300, 0x36F}, {0x653, 0x655}, {0x1160, 0x11FF}, {0x3099, 0x309A}};
+static const CodeRange ACCENTS[] = {
+    {0x300, 0x36F}, {0x653, 0x655}, {0x1160, 0x11FF}, {0x3099, 0x309A}};
 
 enum { SMALL_LAMBDA = 0x3BB };
 
@@ -37,7 +38,8 @@ bool scanner_is_letter(uint32_t code_point) {
 }
 
 static Span span_between(const Scanner *scanner, const char *start, const char *end) {
-    return (Span){scanner->source, (uint32_t)(start - scanner->source->text), (uint32_t)(end - start)};
+    return (Span){scanner->source, (uint32_t)(start - scanner->source->text),
+                  (uint32_t)(end - start)};
 }
 
 static const Failure *latest_warning(const Scanner *scanner) {
@@ -145,7 +147,8 @@ static uint32_t decode(const char **at) {
     return code;
 }
 
-static bool is_letter_here(const Scanner *scanner, const char *start, const char *at, uint32_t code) {
+static bool is_letter_here(const Scanner *scanner, const char *start, const char *at,
+                           uint32_t code) {
     if (scanner->lexicon->is_letter) {
         return scanner->lexicon->is_letter(code);
     }

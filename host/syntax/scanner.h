@@ -2,7 +2,8 @@
 // It makes no tokens: a parser asks whether a mark or a name comes next, and takes it. Looking
 // ahead is safe because a source ends with a NUL, and a copy of a scanner reads on by itself.
 //
-// Beyond ASCII, a name may hold the letters of any script; λ stands for `\`, → for `->`, and ’ for '.
+// Beyond ASCII, a name may hold the letters of any script; λ stands for `\`, → for `->`, and ’ for
+// '.
 #ifndef EAC_SYNTAX_SCANNER_H
 #define EAC_SYNTAX_SCANNER_H
 

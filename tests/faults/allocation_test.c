@@ -128,7 +128,7 @@ static void try_sample(const char *name, eac_action action) {
 }
 
 static void in_every_language(__attribute__((unused)) void **state) {
-    const char *names[] = {"square.eac", "square.lam", "loop.lam",   "twice.ult",
+    const char *names[] = {"square.eac", "square.lam", "loop.lam",    "twice.ult",
                            "copy.ac",    "square.lc",  "square.eatt", "square.fmc"};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         try_sample(names[i], EAC_NORMALIZE);

@@ -457,11 +457,12 @@ static const char *numeral(Job *job, size_t count) {
 
 JOB_TEST(large_numbers_are_compared_within_the_limit) {
     enum { HALF = 600 };
-    const char *claims = job_format(job,
-                                    "half : Nat = %s; whole : Nat = %s;"
-                                    "yes : (Equal Nat (double half) whole) = (refl -Nat -whole);"
-                                    "no : (Equal Nat (double half) (succ whole)) = (refl -Nat -(succ whole));",
-                                    numeral(job, HALF), numeral(job, (size_t)2 * HALF));
+    const char *claims =
+        job_format(job,
+                   "half : Nat = %s; whole : Nat = %s;"
+                   "yes : (Equal Nat (double half) whole) = (refl -Nat -whole);"
+                   "no : (Equal Nat (double half) (succ whole)) = (refl -Nat -(succ whole));",
+                   numeral(job, HALF), numeral(job, (size_t)2 * HALF));
     const Book *book = eatt_book(job, eatt_example(job, "induction.eatt"), claims);
     assert_null(verdict(book, "yes"));
     expect_failure(verdict(book, "no"), STATUS_TYPE, "(refl -Nat -(succ whole))", "expected type");
@@ -486,15 +487,19 @@ static const char *chain(Job *job, const char *start, const char *link, int coun
 // Each lemma follows the chain only as far as the one before it did not.
 JOB_TEST(a_lemma_costs_no_more_for_those_before_it) {
     enum { LINKS = 500, MOST_STEPS = 2000 };
-    const Book *book = accepted(job, EQUAL,
-        chain(job, "B : Type = (-A : Type) -> (:A) -> (:A) -> A; d0 : B = λ-A. λa. λb. a;"
-                   "flip : (:B) -> B = λb. (b -B λ-A. λa. λb. b d0);",
-              "d@ : B = (flip (flip d^)); p@ : (Equal B d@ d^) = (refl -B -d@);", LINKS));
+    const Book *book =
+        accepted(job, EQUAL,
+                 chain(job,
+                       "B : Type = (-A : Type) -> (:A) -> (:A) -> A; d0 : B = λ-A. λa. λb. a;"
+                       "flip : (:B) -> B = λb. (b -B λ-A. λa. λb. b d0);",
+                       "d@ : B = (flip (flip d^)); p@ : (Equal B d@ d^) = (refl -B -d@);", LINKS));
     Job scratch;
     job_init(&scratch, (Limits){0}, NULL);
     Normalizer normalizer = {.job = &scratch};
     for (size_t i = 0; i < book->definitions.count; i++) {
-        TypeCheck check = {declaration_of(book->definitions.items[i]), ((const EattBook *)book->extra)->summary, .definition = book->definitions.items[i]};
+        TypeCheck check = {declaration_of(book->definitions.items[i]),
+                           ((const EattBook *)book->extra)->summary,
+                           .definition = book->definitions.items[i]};
         assert_null(eatt_check(job, &normalizer, &check));
         assert_in_range(scratch.steps, 1, MOST_STEPS);
     }
@@ -507,28 +512,40 @@ JOB_TEST(inferred_types_share_their_parts) {
     job_restart(job, (Limits){.memory = 48 << 20});
     const Book *book = accepted(job, chain(job, "d0 = Type;", "d@ = [x : Type] d^;", LINKS), NULL);
     assert_string_equal(type_of(job, book, "d2"), "(x : Type) -> (x : Type) -> Type");
-    assert_int_equal(strlen(type_of(job, book, "d2000")), LINKS * strlen("(x : Type) -> ") + strlen("Type"));
+    assert_int_equal(strlen(type_of(job, book, "d2000")),
+                     LINKS * strlen("(x : Type) -> ") + strlen("Type"));
 }
 
-JOB_TEST(a_type_that_a_let_names_is_checked_once) {
-    accepted(job, job_format(job, "%s A60;", chain(job, "T : Type = let A0 = Type;", "let A@ = (:A^) -> A^;", 60)), NULL);
+JOB_TEST(a_let_in_a_type_is_checked_once) {
+    accepted(job,
+             job_format(job, "%s A60;",
+                        chain(job, "T : Type = let A0 = Type;", "let A@ = (:A^) -> A^;", 60)),
+             NULL);
+    const char *lets = chain(job, "let b0 = pick;", "let b@ = (b^ -B b^ b^);", 60);
+    accepted(job, "B : Type = (-A : Type) -> (:A) -> (:A) -> A; pick : B = λ-A. λx. λy. x;",
+             job_format(job, "T : Type = %s (P : (:B) -> Type) -> (P b60);", lets));
     // Where it is kept, an erased variable is refused though the type has passed where it is not.
-    const Book *book = eatt_book(job, "K : (-A : Type) -> Type = λ-A. Type;"
-        "F : (-A : Type) -> Type = λ-A. let B = A; (:(K -B)) -> B;", NULL);
+    const Book *book = eatt_book(job,
+                                 "K : (-A : Type) -> Type = λ-A. Type;"
+                                 "F : (-A : Type) -> Type = λ-A. let B = A; (:(K -B)) -> B;",
+                                 NULL);
     expect_failure(verdict(book, "F"), STATUS_TYPE, "A", "is erased");
 }
 
 // The two sides meet at the end of the chain, and beyond that is a type that never ends.
 JOB_TEST(a_shortcut_loses_no_proof) {
-    accepted(job, chain(job, "T0 : Type = T0;", "T@ : Type = T^;", 40), "f : (-x : T40) -> Type = λ-x. Type; g : (-x : T0) -> Type = f;");
+    accepted(job, chain(job, "T0 : Type = T0;", "T@ : Type = T^;", 40),
+             "f : (-x : T40) -> Type = λ-x. Type; g : (-x : T0) -> Type = f;");
 }
 
 JOB_TEST(a_term_with_no_type_is_erased_if_that_is_waived) {
-    const char *program = "k = λx. λ-T. λy. let z = x; z; U : Type = Type; main = (k U -U #(: U = Type));"
-                          "claim : U = main; leak = λ-x. x;";
+    const char *program =
+        "k = λx. λ-T. λy. let z = x; z; U : Type = Type; main = (k U -U #(: U = Type));"
+        "claim : U = main; leak = λ-x. x;";
     Book book = {0};
     eatt_language.load(job, &book, source_of(job, program), 1, true);
-    assert_string_equal(erased(job, &book, "main"), "k = [a] [b] a\nU = [a] a\nmain = (k U |[a] a)");
+    assert_string_equal(erased(job, &book, "main"),
+                        "k = [a] [b] a\nU = [a] a\nmain = (k U |[a] a)");
     assert_string_equal(value_of(job, &book, "dup f = #k; #(f λa. λb. b f)"), "[a] [b] b");
     expect_failure(verdict(&book, "claim"), STATUS_TYPE, "main", "has no type");
     expect_failure(verdict(&book, "leak"), STATUS_TYPE, "x", "is erased");
@@ -556,7 +573,7 @@ int main(void) {
         cmocka_unit_test(large_numbers_are_compared_within_the_limit),
         cmocka_unit_test(a_lemma_costs_no_more_for_those_before_it),
         cmocka_unit_test(inferred_types_share_their_parts),
-        cmocka_unit_test(a_type_that_a_let_names_is_checked_once),
+        cmocka_unit_test(a_let_in_a_type_is_checked_once),
         cmocka_unit_test(a_shortcut_loses_no_proof),
         cmocka_unit_test(a_term_with_no_type_is_erased_if_that_is_waived),
     };

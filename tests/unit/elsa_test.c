@@ -1,8 +1,8 @@
 // elsa proofs, from text to verdict. The host's evaluator answers the requests here.
 #include "lang/elsa/elsa.h"
 #include "support/testing.h"
-#include "term/need.h"
 #include "term/infer.h"
+#include "term/need.h"
 
 #define OMEGA "((\\x -> x x) (\\x -> x x))"
 #define GROWING "((\\x -> x x x) (\\x -> x x x))"
@@ -363,12 +363,12 @@ static const char *nested(Job *job, const char *function, const char *core, int 
 // Work in the square of the depth would meet the default limit.
 JOB_TEST(long_steps_cost_no_more_than_their_text) {
     enum { DEPTH = 4000 };
-    const char *text = job_format(
-        job,
-        "let next = \\n s z -> s (n s z)  let same = \\x -> x\n"
-        "eval inner : %s =p*> \\s z -> %s\nconf half : %s =*> %s",
-        nested(job, "next", "\\s z -> z", DEPTH), nested(job, "s", "z", DEPTH),
-        nested(job, "same", "y", 2 * DEPTH), nested(job, "same", "y", DEPTH));
+    const char *text =
+        job_format(job,
+                   "let next = \\n s z -> s (n s z)  let same = \\x -> x\n"
+                   "eval inner : %s =p*> \\s z -> %s\nconf half : %s =*> %s",
+                   nested(job, "next", "\\s z -> z", DEPTH), nested(job, "s", "z", DEPTH),
+                   nested(job, "same", "y", 2 * DEPTH), nested(job, "same", "y", DEPTH));
     assert_int_equal(check_with_answers(job, text).faults.count, 0);
 }
 

@@ -107,12 +107,14 @@ static void blank_lines_need_no_terminator(void **state) {
 }
 
 // The identity as `main`, by way of a definition and a variable of these two names.
-static Book load_identity(Job *job, const Language *language, const char *defined, const char *used) {
+static Book load_identity(Job *job, const Language *language, const char *defined,
+                          const char *used) {
     const char *text =
-        language == &eac_language    ? job_format(job, "%s = [ü] ü\nmain = %s", defined, used)
-        : language == &fmc_language  ? job_format(job, "def %s: {ü} ü\ndef main: %s", defined, used)
-        : language == &eatt_language ? job_format(job, "%s : (:Type) → Type = λü.ü; main = %s;", defined, used)
-                                     : job_format(job, "%s = λü.ü\nmain = %s", defined, used);
+        language == &eac_language   ? job_format(job, "%s = [ü] ü\nmain = %s", defined, used)
+        : language == &fmc_language ? job_format(job, "def %s: {ü} ü\ndef main: %s", defined, used)
+        : language == &eatt_language
+            ? job_format(job, "%s : (:Type) → Type = λü.ü; main = %s;", defined, used)
+            : job_format(job, "%s = λü.ü\nmain = %s", defined, used);
     Book book = {0};
     language->load(job, &book, source_of(job, text), 1, false);
     return book;

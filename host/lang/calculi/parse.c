@@ -72,15 +72,16 @@ static bool at_term(const CalculusParser *parser) {
     if (name.length) {
         return scanner_after(in, name) != '=';
     }
-    return scanner_sees(in, "let") || first == '(' || first == '*' || first == '\\' || scanner_sees(in, "λ") ||
-           (!parser->abstract && (first == '{' || first == '['));
+    return scanner_sees(in, "let") || first == '(' || first == '*' || first == '\\' ||
+           scanner_sees(in, "λ") || (!parser->abstract && (first == '{' || first == '['));
 }
 
 static void explain(const Scanner *in, Unexpected *token) {
     const CalculusParser *parser = (const CalculusParser *)in;
     token->kind = at_name_before(parser, '=') ? "the definition of " : "";
     if (*in->at == '.') {
-        token->hint = "a lambda starts with λ or \\; if a λ has become another letter, save the file as UTF-8";
+        token->hint = "a lambda starts with λ or \\; if a λ has become another letter, save the "
+                      "file as UTF-8";
     } else if (!parser->frames.count && at_term(parser)) {
         token->hint = "an application needs parentheses, as in (f a); a binder's body is one term";
     } else if (parser->abstract) {

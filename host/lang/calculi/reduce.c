@@ -18,8 +18,8 @@ typedef struct Reducer {
     Span term;
     bool inspecting;
     Numbers path;
-    Numbers consumers; // the ends in the result that are still to be looked at
-    Numbers postponed; // those of them that wait for a deep copy
+    Numbers consumers;   // the ends in the result that are still to be looked at
+    Numbers postponed;   // those of them that wait for a deep copy
     bool is_last_resort; // the one in hand may not wait again
     Copier copier;
 } Reducer;
@@ -73,7 +73,8 @@ static void commute(Graph *graph, uint32_t a, uint32_t b) {
 // The use that the path came by, if it came by one.
 static End needed_use(const Reducer *reducer, uint32_t share) {
     const Graph *graph = reducer->graph;
-    End asker = graph_across(graph, reducer->path.count ? end_of(VECTOR_LAST(reducer->path), MAIN) : VECTOR_LAST(reducer->consumers));
+    End asker = graph_across(graph, reducer->path.count ? end_of(VECTOR_LAST(reducer->path), MAIN)
+                                                        : VECTOR_LAST(reducer->consumers));
     if (end_node(asker) == share) {
         return asker;
     }
@@ -184,7 +185,8 @@ static GraphState walk_result(Reducer *reducer) {
     Job *job = reducer->graph->job;
     GraphState state = GRAPH_NORMAL;
     VECTOR_PUSH(job, reducer->consumers, RESULT);
-    for (size_t turns = 1; state == GRAPH_NORMAL && (reducer->consumers.count || reducer->postponed.count); turns++) {
+    for (size_t turns = 1;
+         state == GRAPH_NORMAL && (reducer->consumers.count || reducer->postponed.count); turns++) {
         if (!reducer->consumers.count) {
             VECTOR_PUSH(job, reducer->consumers, VECTOR_POP(reducer->postponed));
             reducer->is_last_resort = true;

@@ -62,12 +62,14 @@ void eac_load_parsed(Job *job, Book *book, EacDefinitions all, bool unchecked) {
 static void load(Job *job, Book *book, const Source *sources, size_t count, bool unchecked) {
     EacDefinitions all = {0};
     for (size_t i = 0; i < count; i++) {
-        eac_parse_file(job, &sources[i], (EacReading){&eac_grammar, NOTATION_EAC, &book->warnings}, &all);
+        eac_parse_file(job, &sources[i], (EacReading){&eac_grammar, NOTATION_EAC, &book->warnings},
+                       &all);
     }
     eac_load_parsed(job, book, all, unchecked);
 }
 
-void eac_read_subject(Job *job, const Book *book, const Source *source, EacReading reading, Subject *subject) {
+void eac_read_subject(Job *job, const Book *book, const Source *source, EacReading reading,
+                      Subject *subject) {
     Failures warnings = {0};
     reading.warnings = &warnings;
     EacDefinition parsed = eac_parse_term(job, source, reading);

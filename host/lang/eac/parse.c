@@ -138,7 +138,8 @@ static bool parse_heading(EacParser *parser, Span *name) {
         scanner_expect(in, "=");
     } else if (scanner_accept(in, ".")) {
         *name = parse_name(in);
-    } else if (name_is(word, "def") && scanner_is(in, scanner_after(in, word), BYTE_NAME | BYTE_UNICODE)) {
+    } else if (name_is(word, "def") &&
+               scanner_is(in, scanner_after(in, word), BYTE_NAME | BYTE_UNICODE)) {
         scanner_take(in, word.length);
         parser->notation = NOTATION_EAC_NPM;
         *name = parse_name(in);
@@ -154,4 +155,5 @@ static bool parse_heading(EacParser *parser, Span *name) {
     return true;
 }
 
-const EacGrammar eac_grammar = {{CLASSES, NULL, explain}, fill_hole, parse_heading, "a definition, such as `name = term`"};
+const EacGrammar eac_grammar = {
+    {CLASSES, NULL, explain}, fill_hole, parse_heading, "a definition, such as `name = term`"};

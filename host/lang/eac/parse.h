@@ -39,7 +39,8 @@ typedef struct EacReading {
 EacDefinition eac_parse_term(Job *job, const Source *source, EacReading reading);
 
 // Appends the file's definitions. A bare term is called `main`.
-void eac_parse_file(Job *job, const Source *source, EacReading reading, EacDefinitions *definitions);
+void eac_parse_file(Job *job, const Source *source, EacReading reading,
+                    EacDefinitions *definitions);
 
 bool parse_eac_is_blank(const char *text, size_t length);
 

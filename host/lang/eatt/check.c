@@ -1,5 +1,5 @@
-// One check. Its values are in a scratch job, so that they can be freed, and its steps count against
-// a limit of its own and not the user's.
+// One check. Its values are in a scratch job, so that they can be freed, and its steps count
+// against a limit of its own and not the user's.
 #include "lang/eatt/checker.h"
 
 #include "base/minmax.h"
@@ -16,7 +16,8 @@ static Expr *refer_to_type(Job *job, Expr *type, uint32_t rank) {
     }
     Declaration *declaration = JOB_MAKE(job, Declaration, type, .rank = rank);
     return JOB_MAKE(job, Expr, EXPR_REFERENCE,
-                    .definition = JOB_MAKE(job, Definition, .number = NOT_IN_BOOK, .extra = declaration));
+                    .definition =
+                        JOB_MAKE(job, Definition, .number = NOT_IN_BOOK, .extra = declaration));
 }
 
 static void check_declaration(Job *scratch, void *context) {
@@ -38,8 +39,10 @@ static void check_declaration(Job *scratch, void *context) {
     check->term = checker->term;
     if (!type && (check->definition || check->writes_type)) {
         bool shares = !check->writes_type;
-        Expr *inferred = eatt_quote(normalizer, checker->type, (Quotation){checker->job, 0, UINT64_MAX, shares});
-        declaration->type = shares ? refer_to_type(checker->job, inferred, declaration->rank) : inferred;
+        Expr *inferred =
+            eatt_quote(normalizer, checker->type, (Quotation){checker->job, 0, UINT64_MAX, shares});
+        declaration->type =
+            shares ? refer_to_type(checker->job, inferred, declaration->rank) : inferred;
     }
 }
 
@@ -54,7 +57,8 @@ static bool attempt(TypeChecker *checker, Job *job, Normalizer *normalizer, Type
     check->unerased = NULL;
     normalizer->took_shortcut = false;
     scratch->steps = normalizer->wasted_steps = 0;
-    job_limit_steps(scratch, larger(job->limits.steps, CHECK_STEPS + check->summary.size * CHECK_STEPS_PER_EXPR));
+    job_limit_steps(scratch, larger(job->limits.steps,
+                                    CHECK_STEPS + check->summary.size * CHECK_STEPS_PER_EXPR));
     return job_try(scratch, check_declaration, checker) ||
            (check->may_be_untyped && could_run_untyped(checker) &&
             job_try(scratch, eatt_erase_untyped, checker));
@@ -73,7 +77,8 @@ static void explain_failure(Job *scratch, void *context) {
     }
     scratch->limits.steps = 0;
     if (could_run_untyped(checker) && failure->hint) {
-        failure->hint = job_format(scratch, "%s\nor run it with no types, and prove nothing, with -d", failure->hint);
+        failure->hint = job_format(
+            scratch, "%s\nor run it with no types, and prove nothing, with -d", failure->hint);
     }
     failure->hint = eatt_explain(checker, failure->hint);
 }
@@ -89,7 +94,8 @@ const Failure *eatt_check(Job *job, Normalizer *normalizer, TypeCheck *check) {
     Job *scratch = normalizer->job;
     const Failure *failure = &scratch->failure;
     // A check that ran out of steps has left its work half done.
-    if (failure->exhausted || scratch->bytes > job->bytes + KEPT_BYTES + check->summary.size * KEPT_BYTES_PER_EXPR) {
+    if (failure->exhausted ||
+        scratch->bytes > job->bytes + KEPT_BYTES + check->summary.size * KEPT_BYTES_PER_EXPR) {
         forget(job, normalizer);
     }
     scratch->failure.exhausted = RESOURCE_NONE;
@@ -114,7 +120,8 @@ const Failure *eatt_check(Job *job, Normalizer *normalizer, TypeCheck *check) {
     if (!is_fault || !job_try(scratch, explain_failure, &checker)) {
         job_throw(scratch);
     }
-    return normalizer->unfolded_fault ? normalizer->unfolded_fault : job_copy(job, failure, sizeof *failure);
+    return normalizer->unfolded_fault ? normalizer->unfolded_fault
+                                      : job_copy(job, failure, sizeof *failure);
 }
 
 typedef struct LoneCheck {

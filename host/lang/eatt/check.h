@@ -19,8 +19,8 @@ typedef struct TypeCheck {
     const Expr *unerased; // after a mismatch: as eatt_convertible sets it
 } TypeCheck;
 
-// Returns NULL, or the declaration's fault: one of STATUS_TYPE, or RESOURCE_STEPS exhausted, or that
-// of a refused definition which it looked into. It takes the types of the definitions that are
+// Returns NULL, or the declaration's fault: one of STATUS_TYPE, or RESOURCE_STEPS exhausted, or
+// that of a refused definition which it looked into. It takes the types of the definitions that are
 // mentioned on trust. The normalizer's job is a scratch job of `job`.
 const Failure *eatt_check(Job *job, Normalizer *normalizer, TypeCheck *check);
 

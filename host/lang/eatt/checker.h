@@ -11,13 +11,20 @@ typedef struct Occurrence {
     uint32_t erasures; // the erased arguments and annotations around it, which evaluation skips
 } Occurrence;
 
+// What a `let`'s term was found to be where it was used.
+typedef struct LetUse {
+    Value *type; // NULL until there has been a use
+    bool inferred;
+    uint32_t erasures;
+} LetUse;
+
 // Each link of an environment that the checker makes is the start of one of these.
 typedef struct TypedBinder {
     Environment link;
     const Expr *expr;
     Value *type; // NULL for a `let`
     Occurrence site;
-    uint32_t is_type_from; // a `let`: 0, or 1 + the fewest erasures under which it checked as a type
+    LetUse latest_use;
 } TypedBinder;
 
 // An expression whose parts are being checked.
@@ -34,7 +41,7 @@ typedef struct Judgement {
 } Judgement;
 
 typedef struct TypeChecker {
-    Job *job;              // for what outlives the check
+    Job *job;               // for what outlives the check
     Normalizer *normalizer; // its job is the one to fail
     TypeCheck *check;
     VECTOR(Judgement) judgements;

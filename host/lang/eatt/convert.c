@@ -61,8 +61,9 @@ static bool may_speculate(Normalizer *normalizer) {
 
 static void begin_speculation(Normalizer *normalizer, ConversionGoal *owner) {
     size_t first = normalizer->queue.count;
-    VECTOR_PUSH(normalizer->job, normalizer->speculations,
-                (Speculation){owner, first, first, normalizer->assumed.count, useful_steps(normalizer)});
+    VECTOR_PUSH(
+        normalizer->job, normalizer->speculations,
+        (Speculation){owner, first, first, normalizer->assumed.count, useful_steps(normalizer)});
 }
 
 // Returns its owner.
@@ -163,8 +164,7 @@ static bool solve_goal(Normalizer *normalizer, ConversionGoal *goal) {
             return match_heads(normalizer, goal);
         }
         if (goal->expected->definition == goal->found->definition && !goal->speculated &&
-            may_speculate(normalizer) &&
-            speculate(normalizer, goal)) {
+            may_speculate(normalizer) && speculate(normalizer, goal)) {
             goal->speculated = true;
             return true;
         }

@@ -21,7 +21,9 @@ static void load(Job *job, Book *book, const Source *sources, size_t count, bool
     book->notation = notation_of(program->summary.dialect);
     if (unchecked) {
         VECTOR_PUSH(job, book->warnings,
-                    *job_failure(job, STATUS_TYPE, NO_SPAN, "nothing is proved with -d, since a term that is not stratified can have any type"));
+                    *job_failure(job, STATUS_TYPE, NO_SPAN,
+                                 "nothing is proved with -d, since a term that is not stratified "
+                                 "can have any type"));
     }
     eatt_check_book(job, book, program);
 }

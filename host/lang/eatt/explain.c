@@ -42,7 +42,8 @@ static void add_expr(Explanation *explanation, const Expr *expr) {
 static void add_type(Explanation *explanation, const char *label, Value *type) {
     TypeChecker *checker = explanation->checker;
     if (type) {
-        Quotation quotation = {checker->normalizer->job, explanation->count, .fuel = FUEL_FOR_A_TYPE};
+        Quotation quotation = {checker->normalizer->job, explanation->count,
+                               .fuel = FUEL_FOR_A_TYPE};
         text_add(checker->job, &explanation->text, label);
         add_expr(explanation, eatt_quote(checker->normalizer, type, quotation));
         text_add(checker->job, &explanation->text, "\n");

@@ -398,7 +398,8 @@ static Declaration *parse_bare_term(EattParser *parser) {
     return parser->declaration;
 }
 
-Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary, Failures *warnings) {
+Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary,
+                             Failures *warnings) {
     EattParser parser = {scanner_start(job, source, &LEXICON), .summary = summary};
     parser.in.warnings = warnings;
     return parse_bare_term(&parser);

@@ -144,17 +144,22 @@ static void conclude(TypeChecker *checker, Judgement *judgement, Value *type, co
 
 // ---- The rules
 
-// A `let` substitutes, so its term is checked at each use, unless it has passed as a type before.
+// A `let` substitutes, so its term is checked at each use, but for one that keeps nothing and asks
+// no more than the latest did.
 static void check_let_use(TypeChecker *checker, Judgement *judgement, TypedBinder *binder) {
-    if (judgement->expected == checker->universe && !judgement->site.kept) {
-        if (binder->is_type_from && binder->is_type_from <= judgement->site.erasures + 1) {
-            conclude(checker, judgement, checker->universe, NULL);
-            return;
-        }
-        binder->is_type_from = judgement->site.erasures + 1;
+    LetUse *use = &binder->latest_use;
+    Occurrence site = judgement->site;
+    Value *expected = judgement->expected;
+    if (judgement->parts_checked) {
+        *use = (LetUse){expected ? expected : checker->type, !expected, site.erasures};
+        conclude(checker, judgement, use->type, checker->term);
+    } else if (use->type && !site.kept && use->erasures <= site.erasures &&
+               (use->inferred || use->type == expected)) {
+        conclude(checker, judgement, use->type, NULL);
+    } else {
+        judgement->parts_checked++;
+        push_judgement(checker, binder->expr->left, binder->link.next, expected, site);
     }
-    judgement->expr = binder->expr->left;
-    judgement->environment = binder->link.next;
 }
 
 static void check_variable(TypeChecker *checker, Judgement *judgement) {

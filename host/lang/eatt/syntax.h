@@ -64,12 +64,12 @@ typedef struct Declaration {
     // name, so that other inferred types can share it.
     Expr *type;
     bool declared;
-    bool restated;               // it checks only at another type than was written, which `type` now is
-    bool untyped;                // no type could be inferred, and that was waived
-    bool well_typed;             // and so is all that it mentions
-    Exprs references;            // all of them, in the order of the text
-    Exprs kept;                  // those that erasure leaves; known once the body is checked
-    uint32_t rank;               // outside a cycle, above the ranks of all that it mentions
+    bool restated;    // it checks only at another type than was written, which `type` now is
+    bool untyped;     // no type could be inferred, and that was waived
+    bool well_typed;  // and so is all that it mentions
+    Exprs references; // all of them, in the order of the text
+    Exprs kept;       // those that erasure leaves; known once the body is checked
+    uint32_t rank;    // outside a cycle, above the ranks of all that it mentions
     const Failure *unstratified; // why it, or what it uses, is not; set even if that is waived
 } Declaration;
 
@@ -86,7 +86,8 @@ typedef struct TextSummary {
 // Adds the source's definitions, or `main` for a bare term, with their references unresolved.
 void eatt_parse_source(Job *job, Book *book, const Source *source, TextSummary *summary);
 
-Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary, Failures *warnings);
+Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary,
+                             Failures *warnings);
 
 bool eatt_is_blank(const char *line, size_t length);
 

@@ -140,8 +140,8 @@ static void warn_of_erasure(BookChecker *checker, const Definition *definition, 
 static void check_types(BookChecker *checker, Normalizer *normalizer, Definition *definition) {
     Job *job = checker->job;
     Declaration *declaration = declaration_of(definition);
-    TypeCheck check = {declaration, checker->program->summary,
-                       .definition = definition, .may_be_untyped = checker->program->unchecked};
+    TypeCheck check = {declaration, checker->program->summary, .definition = definition,
+                       .may_be_untyped = checker->program->unchecked};
     size_t warning_count = checker->book->warnings.count;
     for (const Failure *failure; (failure = eatt_check(job, normalizer, &check));) {
         if (checker->states[definition->number].trusted ||
@@ -244,8 +244,8 @@ static void check_erased_terms(BookChecker *checker) {
 }
 
 void eatt_check_book(Job *job, Book *book, const EattBook *program) {
-    BookChecker checker = {
-        job, book, program, .states = JOB_ARRAY(job, DefinitionState, book->definitions.count)};
+    BookChecker checker = {job, book, program,
+                           .states = JOB_ARRAY(job, DefinitionState, book->definitions.count)};
     link_definitions(&checker);
     Definitions order = dependencies_sort(job, book, book->definitions, next_mentioned);
     for (size_t i = 0; i < order.count; i++) {

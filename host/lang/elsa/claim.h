@@ -6,9 +6,9 @@
 #include "lang/elsa/reduce.h"
 
 typedef struct ExpandedSize {
-    uint32_t size;    // with all that it uses written out
+    uint32_t size;      // with all that it uses written out
     uint32_t condensed; // the largest normal form that stands for it, or for something that it uses
-    bool stays_large; // condensing it, or something that it uses, has failed
+    bool stays_large;   // condensing it, or something that it uses, has failed
 } ExpandedSize;
 
 typedef struct ProofChecker {

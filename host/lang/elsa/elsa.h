@@ -11,8 +11,8 @@ enum { ELSA_MOST_BYTES_A_TOKEN = 3 };
 
 typedef struct ElsaRequest {
     const Term *term; // closed, and small enough to write out; it may have no boxes
-    size_t longest;    // in tokens: a longer normal form is of no use, so the caller may give up
-    Form normal_form;  // the caller's answer; left empty if it has none, and the host then decides
+    size_t longest;   // in tokens: a longer normal form is of no use, so the caller may give up
+    Form normal_form; // the caller's answer; left empty if it has none, and the host then decides
 } ElsaRequest;
 
 typedef struct ElsaProofs ElsaProofs;
@@ -21,7 +21,7 @@ typedef struct ElsaFile {
     VECTOR(ElsaRequest) requests;
     Failures warnings;
     Failures faults; // each evaluation's first, in elsa's words and with elsa's spans
-    Text success;           // "OK a, b." if there is no fault
+    Text success;    // "OK a, b." if there is no fault
     ElsaProofs *proofs;
 } ElsaFile;
 

@@ -152,7 +152,8 @@ struct Change {
 static ElsaExpr *change_variables(ExprStore *store, ElsaExpr *root, Change *change) {
     Job *job = store->job;
     // An address is even.
-    uintptr_t key = change->argument ? (uintptr_t)change->argument : 2 * (uintptr_t)change->distance + 1;
+    uintptr_t key =
+        change->argument ? (uintptr_t)change->argument : 2 * (uintptr_t)change->distance + 1;
     size_t base = store->frames.count;
     VECTOR_PUSH(job, store->frames, (ExprFrame){.expr = root});
     while (store->frames.count > base) {

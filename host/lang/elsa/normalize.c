@@ -1,13 +1,18 @@
 // A definition that uses the one before it twice doubles the term, and 200 of them cannot be
-// written out. So when a term is that large, or many terms are together, large definitions are first
-// condensed: each is replaced by its normal form, if that is smaller and soon found. No term's normal
-// form changes.
+// written out. So when a term is that large, or many terms are together, large definitions are
+// first condensed: each is replaced by its normal form, if that is smaller and soon found. No
+// term's normal form changes.
 #include "base/minmax.h"
 #include "lang/elsa/claim.h"
 #include "lang/elsa/elsa.h"
 #include "term/need.h"
 
-enum { WRITABLE_SIZE = 1 << 18, LARGE_DEFINITION = 1 << 9, CONDENSING_STEPS = 1 << 16, MOST_REWRITINGS = 16 };
+enum {
+    WRITABLE_SIZE = 1 << 18,
+    LARGE_DEFINITION = 1 << 9,
+    CONDENSING_STEPS = 1 << 16,
+    MOST_REWRITINGS = 16
+};
 
 typedef struct Normalization {
     const Term *term;

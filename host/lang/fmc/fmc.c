@@ -26,7 +26,8 @@ static void keep_latest(Job *job, Book *book, EacDefinitions *all) {
 static void load(Job *job, Book *book, const Source *sources, size_t count, bool unchecked) {
     EacDefinitions all = {0};
     for (size_t i = 0; i < count; i++) {
-        eac_parse_file(job, &sources[i], (EacReading){&fmc_grammar, NOTATION_FMC, &book->warnings}, &all);
+        eac_parse_file(job, &sources[i], (EacReading){&fmc_grammar, NOTATION_FMC, &book->warnings},
+                       &all);
     }
     keep_latest(job, book, &all);
     eac_load_parsed(job, book, all, unchecked);

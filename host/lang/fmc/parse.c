@@ -278,4 +278,5 @@ static bool parse_heading(EacParser *parser, Span *name) {
     return true;
 }
 
-const EacGrammar fmc_grammar = {{CLASSES, NULL, explain}, fill_hole, parse_heading, "a definition, such as `def name: term`"};
+const EacGrammar fmc_grammar = {
+    {CLASSES, NULL, explain}, fill_hole, parse_heading, "a definition, such as `def name: term`"};
