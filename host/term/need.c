@@ -2,6 +2,7 @@
 // and the result is read by applying each function to a fresh variable and going on.
 #include "term/need.h"
 
+#include "base/minmax.h"
 #include "base/skew_list.h"
 #include "kernels/arithmetic.h"
 #include "term/need_machine.h"
@@ -48,9 +49,7 @@ static inline uint32_t delay(NeedMachine *machine, uint32_t start, uint32_t envi
 
 // Takes up a value, and sees to it that a thunk will be updated.
 static inline NeedValue enter(NeedMachine *machine, uint32_t cell) {
-    while (machine->cells[cell].value.kind == VALUE_ALIAS) {
-        cell = machine->cells[cell].value.first;
-    }
+    cell = need_unalias(machine, cell);
     NeedValue *place = &machine->cells[cell].value;
     NeedValue value = *place;
     assert(value.kind != VALUE_RUNNING); // no thunk needs itself, since nothing is recursive
@@ -90,7 +89,10 @@ __attribute__((noinline)) static NeedValue run_primitive(NeedMachine *machine, N
     if (instruction.kind == TERM_GET) {
         return run_get(machine, thunk);
     }
-    bool has_right = term_has_right(instruction.kind) && instruction.kind != TERM_CPY;
+    if (instruction.kind == TERM_BOX) {
+        return (NeedValue){VALUE_BOX, delay(machine, thunk.first + 1, thunk.second), thunk.first};
+    }
+    bool has_right = instruction_has_right(instruction.kind);
     uint32_t right = has_right ? delay(machine, instruction.operand, thunk.second) : 0;
     if (instruction.kind == TERM_PAIR) {
         return (NeedValue){VALUE_PAIR, delay(machine, thunk.first + 1, thunk.second), right};
@@ -137,6 +139,7 @@ static bool is_neutral(NeedValue value) {
 static TermKind constructor_of(NeedValue value) {
     return value.kind == VALUE_FUNCTION ? TERM_LAM
            : value.kind == VALUE_PAIR   ? TERM_PAIR
+           : value.kind == VALUE_BOX    ? TERM_BOX
                                         : TERM_NUM;
 }
 
@@ -164,13 +167,28 @@ static TermKind consumer_kind(const NeedMachine *machine, NeedValue consumer) {
     return machine->code.items[consumer.first].kind;
 }
 
+static Span value_origin(const NeedMachine *machine, NeedValue value) {
+    return value.kind == VALUE_PAIR
+               ? NO_SPAN
+               : origin_of(machine, value.kind == VALUE_FUNCTION ? value.first : value.second);
+}
+
+// Whether the consumer is only a check, and the value passes it as it is.
+static bool passes(TermKind consumer, NeedValue value) {
+    if (consumer == INSTRUCTION_CALLEE) {
+        return value.kind == VALUE_FUNCTION || is_neutral(value);
+    }
+    return (consumer == TERM_CPY || consumer == TERM_DUP) &&
+           (value.kind == VALUE_NUMBER || is_neutral(value));
+}
+
 // Gives a value to the consumer in the top frame, or fails since it cannot be applied.
 __attribute__((noinline)) static NeedValue consume(NeedMachine *machine, NeedValue value) {
     NeedFrame frame = VECTOR_LAST(machine->frames);
     uint32_t cell = frame >> FRAME_BITS;
     NeedValue *consumer = &machine->cells[cell].value;
     TermKind kind = frame & FRAME_CONSUMER ? consumer_kind(machine, *consumer) : TERM_APP;
-    if (kind == TERM_CPY && (value.kind == VALUE_NUMBER || is_neutral(value))) {
+    if (passes(kind, value)) {
         machine->frames.count--;
         return value;
     }
@@ -185,10 +203,13 @@ __attribute__((noinline)) static NeedValue consume(NeedMachine *machine, NeedVal
         machine->frames.count--;
         return enter(machine, kind == TERM_FST ? value.first : value.second);
     }
-    Span span = kind != TERM_APP             ? origin_of(machine, consumer->first)
-                : value.kind == VALUE_NUMBER ? origin_of(machine, value.second)
-                                             : NO_SPAN;
-    fail_stuck(machine->job, span, kind, constructor_of(value));
+    if (value.kind == VALUE_BOX && kind == TERM_DUP) {
+        machine->frames.count--;
+        return enter(machine, value.first);
+    }
+    fail_stuck(machine->job, kind == INSTRUCTION_CALLEE ? TERM_APP : kind,
+               kind == TERM_APP ? NO_SPAN : origin_of(machine, consumer->first),
+               constructor_of(value), value_origin(machine, value));
 }
 
 static inline NeedValue return_to_frame(NeedMachine *machine, NeedValue value) {
@@ -209,66 +230,95 @@ static inline NeedValue return_to_frame(NeedMachine *machine, NeedValue value) {
     return value;
 }
 
-static NeedValue weak_head_form(NeedMachine *machine, NeedValue value) {
-    for (;;) {
+// Writes what comes before the neutral value that a consumer waits on.
+static void read_consumer(NeedMachine *machine, NeedValue consumer) {
+    Job *job = machine->job;
+    TermKind kind = consumer_kind(machine, consumer);
+    form_add(job, &machine->result,
+             kind == TERM_OP ? form_operator(machine->code.items[consumer.first].op) : kind);
+    if (consumer.kind == VALUE_HALF_OPERATOR) {
+        form_add_number(job, &machine->result, consumer.second);
+    } else if (term_has_right(kind)) {
+        VECTOR_PUSH(job, machine->unread, (Unread){consumer.second, machine->depth});
+    }
+}
+
+// Writes the top of a value in weak head normal form, and returns the part that comes next.
+static inline NeedValue read_node(NeedMachine *machine, NeedValue value) {
+    Job *job = machine->job;
+    Form *result = &machine->result;
+    begin_step(machine, value);
+    switch (value.kind) {
+    case VALUE_FUNCTION:
+        form_add(job, result, TERM_LAM);
+        return call(machine, value,
+                    need_store(machine, (NeedValue){VALUE_VARIABLE, machine->depth++, 0}));
+    case VALUE_STUCK:
+        form_add(job, result, TERM_APP);
+        VECTOR_PUSH(job, machine->unread, (Unread){value.second, machine->depth});
+        return machine->cells[value.first].value;
+    case VALUE_BLOCKED:
+        read_consumer(machine, machine->cells[value.second].value);
+        return machine->cells[value.first].value;
+    case VALUE_PAIR:
+        form_add(job, result, TERM_PAIR);
+        VECTOR_PUSH(job, machine->unread, (Unread){value.second, machine->depth});
+        return enter(machine, value.first);
+    case VALUE_BOX:
+        return enter(machine, value.first);
+    case VALUE_NUMBER:
+        form_add_number(job, result, value.first);
+        break;
+    default:
+        assert(value.kind == VALUE_VARIABLE && value.first < machine->depth);
+        form_add(job, result, form_variable(machine->depth - 1 - value.first));
+    }
+    machine->is_done = !machine->unread.count;
+    if (machine->is_done) {
+        return value;
+    }
+    Unread next = VECTOR_POP(machine->unread);
+    machine->depth = next.depth;
+    return enter(machine, next.value);
+}
+
+// With no steps to take, it makes one move: it pushes frames, and then pops at most one.
+const Form *need_advance(NeedMachine *machine, uint64_t steps) {
+    const Job *job = machine->job;
+    uint64_t pause = job->steps + smaller(steps, UINT64_MAX - job->steps);
+    NeedValue value = machine->current;
+    while (!machine->is_done) {
         while (value.kind == VALUE_THUNK) {
             value = run_instruction(machine, value);
         }
-        if (!machine->frames.count) {
-            return value;
-        }
-        value = return_to_frame(machine, value);
-    }
-}
-
-// Writes what comes before the neutral value that a consumer waits on.
-static void read_consumer(NeedMachine *machine, NeedValue consumer, uint32_t depth, Form *result) {
-    Job *job = machine->job;
-    TermKind kind = consumer_kind(machine, consumer);
-    form_add(job, result,
-             kind == TERM_OP ? form_operator(machine->code.items[consumer.first].op) : kind);
-    if (consumer.kind == VALUE_HALF_OPERATOR) {
-        form_add_number(job, result, consumer.second);
-    } else if (term_has_right(kind)) {
-        VECTOR_PUSH(job, machine->unread, (Unread){consumer.second, depth});
-    }
-}
-
-// Writes a value down to its leftmost leaf, and leaves the arguments unread.
-static void read_head(NeedMachine *machine, Unread part, Form *result) {
-    Job *job = machine->job;
-    NeedValue value = enter(machine, part.value);
-    for (;;) {
-        value = weak_head_form(machine, value);
-        begin_step(machine, value);
-        if (value.kind == VALUE_FUNCTION) {
-            form_add(job, result, TERM_LAM);
-            uint32_t variable = need_store(machine, (NeedValue){VALUE_VARIABLE, part.depth++, 0});
-            value = call(machine, value, variable);
-        } else if (value.kind == VALUE_STUCK) {
-            form_add(job, result, TERM_APP);
-            VECTOR_PUSH(job, machine->unread, (Unread){value.second, part.depth});
-            value = machine->cells[value.first].value;
-        } else if (value.kind == VALUE_VARIABLE) {
-            assert(value.first < part.depth);
-            form_add(job, result, form_variable(part.depth - 1 - value.first));
-            return;
-        } else if (value.kind == VALUE_BLOCKED) {
-            read_consumer(machine, machine->cells[value.second].value, part.depth, result);
-            value = machine->cells[value.first].value;
-        } else if (value.kind == VALUE_PAIR) {
-            form_add(job, result, TERM_PAIR);
-            VECTOR_PUSH(job, machine->unread, (Unread){value.second, part.depth});
-            value = enter(machine, value.first);
-        } else {
-            assert(value.kind == VALUE_NUMBER);
-            form_add_number(job, result, value.first);
-            return;
+        value = machine->frames.count ? return_to_frame(machine, value) : read_node(machine, value);
+        if (job->steps >= pause) {
+            break;
         }
     }
+    machine->current = value;
+    return machine->is_done ? &machine->result : NULL;
 }
 
-static void release(NeedMachine *machine) {
+static void load(NeedMachine *machine, const Term *term, NeedChecks checks) {
+    need_grow(machine, FIRST_CELL_COUNT);
+    machine->cells[need_take_cell(machine)].link = (EnvironmentLink){0};
+    machine->current = enter(machine, need_compile(machine, term, checks));
+}
+
+NeedMachine *need_start(Job *job, const Term *term, NeedChecks checks) {
+    NeedMachine *machine = JOB_MAKE(job, NeedMachine, .job = job);
+    load(machine, term, checks);
+    return machine;
+}
+
+size_t need_bytes(const NeedMachine *machine) {
+    return machine->cell_count * (sizeof(NeedCell) + 1) +
+           machine->frames.count * sizeof(NeedFrame) + machine->unread.count * sizeof(Unread) +
+           machine->result.count * sizeof(FormToken);
+}
+
+void need_release(NeedMachine *machine) {
     Job *job = machine->job;
     VECTOR_RELEASE(job, machine->code);
     VECTOR_RELEASE(job, machine->origins);
@@ -283,26 +333,21 @@ static void release(NeedMachine *machine) {
 typedef struct NeedCall {
     NeedMachine machine;
     const Term *term;
-    Form *result;
 } NeedCall;
 
 static void normalize(Job *job, void *context) {
     NeedCall *arguments = context;
-    NeedMachine *machine = &arguments->machine;
-    need_grow(machine, FIRST_CELL_COUNT);
-    machine->cells[need_take_cell(machine)].link = (EnvironmentLink){0};
-    uint32_t root = need_compile(machine, arguments->term);
-    VECTOR_PUSH(job, machine->unread, (Unread){root, 0});
-    while (machine->unread.count) {
-        read_head(machine, VECTOR_POP(machine->unread), arguments->result);
-    }
+    (void)job;
+    load(&arguments->machine, arguments->term, NEED_CHECKS_NUMBERS);
+    need_advance(&arguments->machine, UINT64_MAX);
 }
 
 // The heap is given back after a failure too, since the job may go on to other terms.
 void need_normalize(Job *job, const Term *term, Form *result) {
-    NeedCall arguments = {{.job = job}, term, result};
+    NeedCall arguments = {{.job = job, .result = *result}, term};
     bool finished = job_try(job, normalize, &arguments);
-    release(&arguments.machine);
+    *result = arguments.machine.result;
+    need_release(&arguments.machine);
     if (!finished) {
         job_throw(job);
     }

@@ -13,4 +13,31 @@ enum { NEED_DEFAULT_STEPS = 50000000 };
 // limit. If it fails, `result` holds a true prefix of the normal form.
 void need_normalize(Job *job, const Term *term, Form *result);
 
+// The same evaluation, a part at a time.
+typedef struct NeedMachine NeedMachine;
+
+// Each of these costs more steps than the one before.
+typedef enum NeedChecks {
+    NEED_CHECKS_NUMBERS, // and pairs; an application that is stuck has no place
+    NEED_CHECKS_CALLS,   // it has one
+    // It is also stuck if the result needs a box applied or a lambda duplicated. If it is not, then
+    // neither is the term's net. For terms with no numbers or pairs.
+    NEED_CHECKS_BOXES,
+} NeedChecks;
+
+NeedMachine *need_start(Job *job, const Term *term, NeedChecks checks);
+
+// Takes about so many of the job's steps. Returns the normal form once it is whole, or else NULL.
+// A machine that has failed can only be released.
+const Form *need_advance(NeedMachine *machine, uint64_t steps);
+
+// Takes a few steps. True if they bring a small term back to itself, so that there is no normal
+// form.
+bool need_is_looping(NeedMachine *machine);
+
+size_t need_bytes(const NeedMachine *machine);
+
+// Gives back all but the normal form.
+void need_release(NeedMachine *machine);
+
 #endif

@@ -38,7 +38,7 @@ static void keep_code(NeedMachine *machine, uint32_t start) {
                 break;
             } else if (term_is_leaf(instruction.kind)) {
                 break;
-            } else if (term_has_right(instruction.kind) && instruction.kind != TERM_CPY) {
+            } else if (instruction_has_right(instruction.kind)) {
                 VECTOR_PUSH(machine->job, machine->unscanned_code, instruction.operand);
                 at += instruction.kind == TERM_GET ? GET_BODY - 1 : 0;
             }
@@ -70,7 +70,7 @@ static void keep_parts(NeedMachine *machine, NeedValue value) {
     if (value.kind == VALUE_THUNK || value.kind == VALUE_FUNCTION) {
         keep_code(machine, value.first);
         keep_environment(machine, value.second, machine->code.items[value.first].uses);
-    } else if (value.kind == VALUE_ALIAS) {
+    } else if (value.kind == VALUE_ALIAS || value.kind == VALUE_BOX) {
         keep_value(machine, value.first);
     } else if (value.kind == VALUE_STUCK || value.kind == VALUE_BLOCKED ||
                value.kind == VALUE_PAIR) {

@@ -1,12 +1,12 @@
-// From a term to the machine's code. Boxes vanish, and [x = a] b becomes ([x] b a). So does a
-// `cpy`, with a check around its value.
+// From a term to the machine's code. [x = a] b becomes ([x] b a), and so does a `cpy`, with a check
+// around its value. Boxes vanish, unless they are to be checked too.
 #include "base/table.h"
 #include "term/need_machine.h"
 
 typedef struct PendingArgument {
     const Term *term;
     uint32_t application; // the instruction whose argument this is
-    bool is_copied;       // the argument is the value of `term`, a `cpy`
+    bool is_checked;      // the argument is the value of `term`, a duplication or a `cpy`
 } PendingArgument;
 
 typedef struct Global {
@@ -16,6 +16,7 @@ typedef struct Global {
 
 typedef struct NeedCompiler {
     NeedMachine *machine;
+    NeedChecks checks;
     VECTOR(PendingArgument) parts;
     VECTOR(Global) globals; // still to be compiled
     Table thunks;           // by the definition's address
@@ -63,15 +64,18 @@ static uint32_t emit_with_origin(NeedMachine *machine, TermKind kind, uint32_t o
     return instruction;
 }
 
+// Emits a duplication or a `cpy`, and returns its body.
+static const Term *emit_binder(NeedCompiler *compiler, const Term *term) {
+    bool is_checked = term->kind == TERM_CPY || compiler->checks == NEED_CHECKS_BOXES;
+    emit_application(compiler, is_checked ? term : term->left);
+    VECTOR_LAST(compiler->parts).is_checked = is_checked;
+    emit(compiler->machine, TERM_LAM, 0);
+    return term->right;
+}
+
 // Emits a form of numbers or pairs, and returns the part that comes next, if any.
 static const Term *emit_primitive(NeedCompiler *compiler, const Term *term) {
     NeedMachine *machine = compiler->machine;
-    if (term->kind == TERM_CPY) {
-        emit_application(compiler, term);
-        VECTOR_LAST(compiler->parts).is_copied = true;
-        emit(machine, TERM_LAM, 0);
-        return term->right;
-    }
     uint32_t at = emit_with_origin(machine, term->kind, term->index, term->span);
     machine->code.items[at].op = (uint8_t)term->index;
     bool is_get = term->kind == TERM_GET;
@@ -99,18 +103,22 @@ static void emit_spine(NeedCompiler *compiler, const Term *term) {
             return;
         case TERM_APP:
             emit_application(compiler, term->right);
+            if (compiler->checks != NEED_CHECKS_NUMBERS) {
+                emit_with_origin(machine, INSTRUCTION_CALLEE, 0, term->span);
+            }
             term = term->left;
             break;
         case TERM_DUP:
-            emit_application(compiler, term->left);
-            emit(machine, TERM_LAM, 0);
-            term = term->right;
+        case TERM_CPY:
+            term = emit_binder(compiler, term);
             break;
         case TERM_LAM:
-            emit(machine, TERM_LAM, 0);
-            term = term->left;
-            break;
         case TERM_BOX:
+            if (compiler->checks == NEED_CHECKS_BOXES) {
+                emit_with_origin(machine, term->kind, 0, term->span);
+            } else if (term->kind == TERM_LAM) {
+                emit(machine, TERM_LAM, 0);
+            }
             term = term->left;
             break;
         default:
@@ -130,8 +138,7 @@ static void find_uses(Instruction *code, size_t count) {
             code[i].uses = 1U << (operand < FAR_VARIABLE ? operand : FAR_VARIABLE);
         } else if (code[i].kind == TERM_LAM) {
             code[i].uses = uses_outside_binder(code[i + 1].uses);
-        } else if (code[i].kind == TERM_APP || code[i].kind == TERM_OP || code[i].kind == TERM_IF ||
-                   code[i].kind == TERM_PAIR) {
+        } else if (instruction_has_right(code[i].kind) && code[i].kind != TERM_GET) {
             code[i].uses = code[i + 1].uses | code[operand].uses;
         } else if (code[i].kind == TERM_GET) {
             code[i].uses = uses_outside_binder(uses_outside_binder(code[i + GET_BODY].uses)) |
@@ -142,9 +149,9 @@ static void find_uses(Instruction *code, size_t count) {
     }
 }
 
-uint32_t need_compile(NeedMachine *machine, const Term *term) {
+uint32_t need_compile(NeedMachine *machine, const Term *term, NeedChecks checks) {
     Job *job = machine->job;
-    NeedCompiler compiler = {.machine = machine};
+    NeedCompiler compiler = {.machine = machine, .checks = checks};
     uint32_t root = add_global(&compiler, term);
     while (compiler.globals.count) {
         Global global = VECTOR_POP(compiler.globals);
@@ -153,8 +160,8 @@ uint32_t need_compile(NeedMachine *machine, const Term *term) {
         while (compiler.parts.count) {
             PendingArgument part = VECTOR_POP(compiler.parts);
             machine->code.items[part.application].operand = (uint32_t)machine->code.count;
-            if (part.is_copied) {
-                emit_with_origin(machine, TERM_CPY, 0, part.term->span);
+            if (part.is_checked) {
+                emit_with_origin(machine, part.term->kind, 0, part.term->span);
                 part.term = part.term->left;
             }
             emit_spine(&compiler, part.term);

@@ -2,19 +2,27 @@
 #ifndef EAC_TERM_NEED_MACHINE_H
 #define EAC_TERM_NEED_MACHINE_H
 
-#include "term/term.h"
+#include "term/need.h"
 
-// Code is a term in prefix order, so a left part comes next. Two forms differ:
+// Code is a term in prefix order, so a left part comes next. These forms differ:
 //
 //      CPY          has one part, and is that part's value unless that is a function or a pair
+//      DUP          has one part, and is what that part's box holds
+//      CALLEE       has one part, and is that part's value if it can be applied
 //      GET          is followed by FST VAR0 SND VAR0 and then its body; its operand is the pair
 typedef struct Instruction {
-    TermKind kind;    // neither a box nor a duplication
+    TermKind kind;
     uint32_t operand; // VAR: its index; REF: the shared value; NUM: the number; or the right part
     uint32_t uses;    // bit i: variable i may occur; the top bit stands for all from there on
     uint8_t op;
     bool seen; // by the collector
 } Instruction;
+
+#define INSTRUCTION_CALLEE ((TermKind)(TERM_IF + 1))
+
+static inline bool instruction_has_right(TermKind kind) {
+    return term_has_right(kind) && kind != TERM_CPY && kind != TERM_DUP;
+}
 
 enum { FAR_VARIABLE = 31, GET_FIRST = 1, GET_SECOND = 3, GET_BODY = 5 };
 
@@ -29,9 +37,10 @@ typedef enum NeedValueKind {
     VALUE_BLOCKED,  // a neutral value, and the consumer that waits on it
     VALUE_NUMBER,   // the number, and the code that made it
     VALUE_PAIR,     // two values
+    VALUE_BOX,      // a value, and the code that made the box
 
-    // Consumers, which wait for a number or a pair.
-    VALUE_CONSUMER,      // code of an OP, IF, FST, SND or CPY; its right part, or cell 0
+    // Consumers, which wait for a value and check its kind.
+    VALUE_CONSUMER,      // code; its right part, or cell 0
     VALUE_HALF_OPERATOR, // code of an OP, and the number on its left
     VALUE_DECIDED_IF,    // code of an IF, and its condition
 } NeedValueKind;
@@ -65,7 +74,7 @@ typedef uint32_t NeedFrame;
 
 enum { FRAME_UPDATE = 1, FRAME_CONSUMER = 2, FRAME_BITS = 2 };
 
-// Where an instruction for numbers or pairs came from.
+// Where an instruction that may be blamed came from.
 typedef struct CodeOrigin {
     uint32_t instruction;
     Span span;
@@ -77,8 +86,12 @@ typedef struct Unread {
     uint32_t depth;
 } Unread;
 
-typedef struct NeedMachine {
+struct NeedMachine {
     Job *job;
+    NeedValue current; // between two calls
+    uint32_t depth;    // the lambdas of the result around it
+    bool is_done;
+    Form result;
     VECTOR(Instruction) code;
     VECTOR(CodeOrigin) origins;
     VECTOR(NeedFrame) frames;
@@ -91,15 +104,22 @@ typedef struct NeedMachine {
     uint32_t free_count;
     VECTOR(uint32_t) unscanned_values;
     VECTOR(uint32_t) unscanned_code;
-} NeedMachine;
+};
 
 // Returns the thunk of the whole term. Each definition that it uses becomes one thunk too.
-uint32_t need_compile(NeedMachine *machine, const Term *term);
+uint32_t need_compile(NeedMachine *machine, const Term *term, NeedChecks checks);
 
 void need_grow(NeedMachine *machine, size_t cell_count);
 
 // Frees or adds many cells. The roots are the frames, the unread values and `current`.
 void need_collect(NeedMachine *machine, NeedValue current);
+
+static inline uint32_t need_unalias(const NeedMachine *machine, uint32_t cell) {
+    while (machine->cells[cell].value.kind == VALUE_ALIAS) {
+        cell = machine->cells[cell].value.first;
+    }
+    return cell;
+}
 
 static inline uint32_t need_take_cell(NeedMachine *machine) {
     assert(machine->free_count);

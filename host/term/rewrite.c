@@ -45,16 +45,16 @@ static void count_step(Rewriter *rewriter, const char *rule) {
 }
 
 static inline void wait_on_left(Rewriter *rewriter, RewriteFrameKind kind, Closure closure) {
+    const Term *term = rewriter->focus.term;
     VECTOR_PUSH(rewriter->job, rewriter->frames,
-                (RewriteFrame){closure, kind, waiting(rewriter, rewriter->frames.count) + 1});
-    rewriter->focus.term = rewriter->focus.term->left;
+                (RewriteFrame){closure, kind, waiting(rewriter, rewriter->frames.count) + 1, term});
+    rewriter->focus.term = term->left;
 }
 
-// A number that was computed has no place, so the blame goes to what follows it.
 _Noreturn static void refuse(const Rewriter *rewriter, RewriteFrame frame) {
     const Term *value = rewriter->focus.term;
-    Span span = value->span.source || !frame.closure.term ? value->span : frame.closure.term->span;
-    fail_stuck(rewriter->job, span, frame_consumer(frame.kind), value->kind);
+    fail_stuck(rewriter->job, frame_consumer(frame.kind), frame.origin->span, value->kind,
+               value->span);
 }
 
 static void meet_lambda(Rewriter *rewriter) {
@@ -140,9 +140,9 @@ static void meet_pair(Rewriter *rewriter) {
     Closure pair = rewriter->focus;
     if (!waiting(rewriter, rewriter->frames.count)) {
         form_add(rewriter->job, rewriter->result, TERM_PAIR);
-        VECTOR_PUSH(
-            rewriter->job, rewriter->frames,
-            (RewriteFrame){close_over(pair.term->right, pair.scope), FRAME_LATER, rewriter->depth});
+        VECTOR_PUSH(rewriter->job, rewriter->frames,
+                    (RewriteFrame){close_over(pair.term->right, pair.scope), FRAME_LATER,
+                                   rewriter->depth, NULL});
         rewriter->focus.term = pair.term->left;
         return;
     }
@@ -189,7 +189,7 @@ static void lift_binder(Rewriter *rewriter, size_t position) {
     for (uint32_t left = term_right_binds(frame_consumer(frame->kind)); left; left--) {
         frame->closure.scope = extend(rewriter, frame->closure.scope, kept_variable(depth++));
     }
-    *frame = (RewriteFrame){frame->closure, FRAME_LATER, depth};
+    *frame = (RewriteFrame){frame->closure, FRAME_LATER, depth, NULL};
 }
 
 // Writes the start of each frame from `first` on, and leaves what follows for later.
@@ -200,7 +200,7 @@ static void keep_consumers(Rewriter *rewriter, size_t first) {
         write_frame_start(rewriter->job, &frames[i], rewriter->result);
         Closure rest;
         if (frame_rest(&frames[i], &rest)) {
-            frames[kept++] = (RewriteFrame){rest, FRAME_LATER, rewriter->depth};
+            frames[kept++] = (RewriteFrame){rest, FRAME_LATER, rewriter->depth, NULL};
         } else {
             drop(rewriter, rest.scope);
         }
@@ -288,7 +288,7 @@ static void reduce_to_leaf(Rewriter *rewriter) {
 void rewrite_normalize(Job *job, const Term *term, const Tracer *tracer, Form *result) {
     Rewriter rewriter = {
         .job = job, .result = result, .tracer = tracer, .result_start = result->count};
-    VECTOR_PUSH(job, rewriter.frames, (RewriteFrame){{term, {NULL}}, FRAME_LATER, 0});
+    VECTOR_PUSH(job, rewriter.frames, (RewriteFrame){{term, {NULL}}, FRAME_LATER, 0, NULL});
     while (rewriter.frames.count) {
         RewriteFrame next = VECTOR_POP(rewriter.frames);
         rewriter.focus = next.closure;

@@ -46,6 +46,7 @@ typedef struct RewriteFrame {
     Closure closure;
     RewriteFrameKind kind;
     uint32_t number; // if later, its depth; if not, how many frames wait on the term, with this one
+    const Term *origin; // of one that waits
 } RewriteFrame;
 
 typedef VECTOR(RewriteFrame) RewriteFrames;

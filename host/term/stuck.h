@@ -4,7 +4,8 @@
 
 #include "term/term.h"
 
-// Fails with STATUS_STUCK. `value` is a lambda, a box, a number or a pair.
-_Noreturn void fail_stuck(Job *job, Span span, TermKind consumer, TermKind value);
+// Fails with STATUS_STUCK. `value` is a lambda, a box, a number or a pair. Either place may be
+// unknown.
+_Noreturn void fail_stuck(Job *job, TermKind consumer, Span place, TermKind value, Span origin);
 
 #endif

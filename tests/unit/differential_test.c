@@ -46,6 +46,11 @@ static void by_rules(Job *job, void *context) {
     test->boxed = form;
 }
 
+static void by_need_with_boxes(Job *job, void *context) {
+    const Case *test = context;
+    need_advance(need_start(job, test->program.main, NEED_CHECKS_BOXES), UINT64_MAX);
+}
+
 static void by_engine(Job *job, void *context) {
     Case *test = context;
     test->result = program_run(job, &test->bench->engine, &test->program, &test->run);
@@ -73,6 +78,8 @@ static void check(Job *job, Case *test, JobBody *evaluate) {
     if (!done && job->failure.status != STATUS_STUCK) {
         job_throw(job);
     }
+    // The host finds the place where a net is stuck, and never overtakes such a net with a result.
+    assert_true(done || !job_try(job, by_need_with_boxes, test));
     const char *wanted = test->answer.count ? canonical_text(job, &test->answer) : "stuck";
     const char *got = done ? canonical_text(job, &test->result) : "stuck";
     if (strcmp(got, wanted) != 0 && (done || test->boxed.count)) {

@@ -225,8 +225,8 @@ JOB_TEST(applies_each_rule) {
                         "app-dup: [a] [b] [c] [d = a] (b c)\n");
     assert_string_equal(steps_of(job, "[f] [g] [x = [y = f] (g |y)] |x"),
                         "dup-dup: [a] [b] [c = a] [d = (b |c)] |d\n");
-    expect_fault(job, "(|[x] x [y] y)", STATUS_STUCK, "|[x] x [y] y)", "applies a box");
-    expect_fault(job, "[x = [y] y] |x", STATUS_STUCK, "y] y] |x", "duplicates a lambda");
+    expect_fault(job, "(|[x] x [y] y)", STATUS_STUCK, "(|[x] x [y] y)", "applies a box");
+    expect_fault(job, "[x = [y] y] |x", STATUS_STUCK, "x = [y] y] |x", "duplicates a lambda");
 }
 
 JOB_TEST(reduces_in_normal_order) {

@@ -69,6 +69,61 @@ JOB_TEST(loops_run_in_constant_space) {
     }
 }
 
+static bool is_seen_to_loop(Job *job, const Term *term) {
+    NeedMachine *machine = need_start(job, term, NEED_CHECKS_NUMBERS);
+    bool loops = false;
+    for (int look = 0; look < 20 && !loops && !need_advance(machine, 7); look++) {
+        loops = need_is_looping(machine);
+    }
+    need_release(machine);
+    return loops;
+}
+
+JOB_TEST(plain_loops_are_seen) {
+    static const char *const LOOPS[] = {
+        PRELUDE "omega",
+        PRELUDE "\\x. x true (fix id)",
+        PRELUDE "(\\x. x x x) (\\x. x x x)",
+        PRELUDE "swap = \\a b. swap b a; swap p (q r)",
+        PRELUDE "deeper = \\n. not (deeper n); deeper two",
+    };
+    static const char *const OTHERS[] = {
+        PRELUDE "sixteen two id id",
+        PRELUDE "sixteen two not true",
+        PRELUDE "fix f",
+        PRELUDE "down = \\n. n down done; down (four sixteen (\\n s z. s n) false)",
+    };
+    for (size_t i = 0; i < COUNT_OF(LOOPS); i++) {
+        assert_true(is_seen_to_loop(job, lambda_main(job, LOOPS[i]).term));
+    }
+    for (size_t i = 0; i < COUNT_OF(OTHERS); i++) {
+        assert_false(is_seen_to_loop(job, lambda_main(job, OTHERS[i]).term));
+    }
+}
+
+JOB_TEST(a_stream_that_is_taken_apart_is_no_loop) {
+    // Each `snd` leads to the same term as the last.
+    const char *stream = "({s} (s s) {s} [1, (s s)])";
+    const char *text = nested_text(job, 100, "def main: fst ", "snd ", stream, "");
+    Book book = {0};
+    fmc_language.load(job, &book, source_of(job, text), 1, true);
+    assert_false(is_seen_to_loop(job, book_find(&book, name_of("main"))->term));
+}
+
+JOB_TEST(a_run_in_parts_gives_the_same_result) {
+    const Term *term = lambda_main(job, PRELUDE "\\f. f (sixteen f) (four two not true)").term;
+    Form whole = {0};
+    need_normalize(job, term, &whole);
+    NeedMachine *machine = need_start(job, term, NEED_CHECKS_NUMBERS);
+    uint32_t parts = 1;
+    for (; !need_advance(machine, 3); parts++) {
+    }
+    const Form *result = need_advance(machine, 0);
+    assert_true(parts > 20);
+    assert_int_equal(result->count, whole.count);
+    assert_memory_equal(result->items, whole.items, whole.count * sizeof(FormToken));
+}
+
 JOB_TEST(a_failure_leaves_a_true_prefix) {
     Loop loop = {.term = lambda_main(job, PRELUDE "\\x. x x omega").term};
     job_default_steps(job, 1000);
@@ -113,6 +168,9 @@ int main(void) {
         cmocka_unit_test(erases_boxes_and_duplications),
         cmocka_unit_test(shares_arguments_and_definitions),
         cmocka_unit_test(loops_run_in_constant_space),
+        cmocka_unit_test(plain_loops_are_seen),
+        cmocka_unit_test(a_stream_that_is_taken_apart_is_no_loop),
+        cmocka_unit_test(a_run_in_parts_gives_the_same_result),
         cmocka_unit_test(a_failure_leaves_a_true_prefix),
         cmocka_unit_test(collection_keeps_near_and_far_variables),
         cmocka_unit_test(reaches_through_deep_environments),
