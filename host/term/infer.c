@@ -1,14 +1,16 @@
-// Box inference tries three shapes of the term, each more likely to have levels than the last:
+// Box inference tries four shapes of the term, each more likely to have levels than the last:
 //
 //   1. Definitions that are functions are written out at each use, so each use has levels of its
 //      own. The others are computed once and shared.
 //   2. All definitions are written out.
 //   3. Redexes that copy nothing are contracted too, which drops the arguments that they discard.
+//   4. Closed arguments are written out as definitions are, and the result is contracted again.
 //
 // Definitions that would make the term too large stay shared throughout.
 #include "term/infer.h"
 
 #include "base/minmax.h"
+#include "base/table.h"
 #include "term/infer_tree.h"
 
 // Each budget is a multiple of the term's size, plus an allowance that frees small terms from it.
@@ -20,6 +22,14 @@ enum {
     SHRINK_ALLOWANCE = 1 << 16,
     BOX_FACTOR = 4,
     BOX_ALLOWANCE = 1 << 21,
+};
+
+enum {
+    STEPS_A_NODE = 16, // what inference costs, in steps by need
+    CORNER_ROUNDS = 4,
+    // A definition at the end of so long a chain is condensed, if that leaves this part of it.
+    CONDENSED_CHAIN = 32,
+    CONDENSED_PARTS = 4,
 };
 
 static Inference attempt(Job *job, const Tree *tree) {
@@ -54,27 +64,137 @@ static bool shrink(Job *job, Tree *tree) {
     return tree->count < first_count;
 }
 
+static Tree copy_values(Job *job, const Tree *tree, Copying copying) {
+    size_t added = smaller(COPY_FACTOR * tree->count + COPY_ALLOWANCE, COPY_MOST_ADDED);
+    return infer_copy_values(job, tree, copying, tree->count + added);
+}
+
 static Inference attempt_with_copies(Job *job, Tree *tree) {
     Tree flat = *tree;
-    size_t budget =
-        flat.count + smaller(COPY_FACTOR * flat.count + COPY_ALLOWANCE, COPY_MOST_ADDED);
-    *tree = infer_copy_definitions(job, &flat, COPY_FUNCTIONS, budget);
+    *tree = copy_values(job, &flat, COPY_FUNCTIONS);
     Inference inference = attempt(job, tree);
     if (!inference.boxed && infer_is_definition(tree, 0)) {
-        replace(job, tree, infer_copy_definitions(job, &flat, COPY_ALL, budget));
+        replace(job, tree, copy_values(job, &flat, COPY_DEFINITIONS));
         inference = attempt(job, tree);
     }
     VECTOR_RELEASE(job, flat);
     return inference;
 }
 
+// Whether some argument applies its variable to itself, as in a fixed point. Copying would only
+// unroll that.
+static bool has_loop(const Tree *tree) {
+    const TreeNode *nodes = tree->items;
+    for (size_t i = 0; i < tree->count; i++) {
+        if (infer_is_self_application(&nodes[i]) && nodes[i + 1].binder &&
+            nodes[nodes[i + 1].binder - 1].kind == TERM_VAR) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// Leaves the tree in the last shape that was tried.
+static Inference attempt_shapes(Job *job, Tree *tree) {
+    Inference inference =
+        infer_is_definition(tree, 0) ? attempt_with_copies(job, tree) : attempt(job, tree);
+    if (!inference.boxed && shrink(job, tree)) {
+        inference = attempt(job, tree);
+    }
+    if (!inference.boxed && !has_loop(tree) &&
+        replace(job, tree, copy_values(job, tree, COPY_CLOSED))) {
+        shrink(job, tree);
+        Inference last = attempt(job, tree);
+        inference = last.boxed ? last : inference;
+    }
+    return inference;
+}
+
 Inference infer_boxes(Job *job, const Term *closed_term) {
     Tree tree = infer_flatten(job, closed_term);
-    Inference inference =
-        infer_is_definition(&tree, 0) ? attempt_with_copies(job, &tree) : attempt(job, &tree);
-    if (!inference.boxed && shrink(job, &tree)) {
-        inference = attempt(job, &tree);
-    }
+    Inference inference = tree.count ? attempt_shapes(job, &tree) : (Inference){NULL, NO_SPAN};
     VECTOR_RELEASE(job, tree);
     return inference;
+}
+
+// NULL if there is none that the steps will do for.
+static const Term *without_corners(Job *job, const Tree *tree, uint64_t steps) {
+    uint32_t *faults = JOB_ARRAY(job, uint32_t, tree->count);
+    bool has_fault = infer_levels(job, tree, faults) != NO_NODE;
+    const Term *term = has_fault ? infer_reduce_corners(job, tree, faults, steps) : NULL;
+    job_release(job, faults, tree->count * sizeof *faults);
+    return term;
+}
+
+// Contraction lays more corners bare, but it also mixes a corner with what it is applied to. So the
+// first round goes without.
+const Term *infer_boxes_by_reducing(Job *job, const Term *closed_term, uint64_t steps) {
+    Tree tree = infer_flatten(job, closed_term);
+    replace(job, &tree, copy_values(job, &tree, COPY_DEFINITIONS));
+    replace(job, &tree, copy_values(job, &tree, COPY_CLOSED));
+    const Term *boxed = NULL;
+    for (uint32_t round = 0; round < CORNER_ROUNDS && !boxed && tree.count * STEPS_A_NODE < steps;
+         round++) {
+        steps /= 2;
+        const Term *reduced = without_corners(job, &tree, steps);
+        if (reduced) {
+            replace(job, &tree, infer_flatten(job, reduced));
+        } else if (round) {
+            break;
+        }
+        boxed = attempt_shapes(job, &tree).boxed;
+    }
+    VECTOR_RELEASE(job, tree);
+    return boxed;
+}
+
+typedef struct Condensing {
+    Job *job;
+    Definition *definition;
+    uint64_t work;
+} Condensing;
+
+// Contracting only what copies nothing loses no sharing, as a normal form might.
+static void condense(Job *scratch, void *context) {
+    Condensing *condensing = context;
+    Tree flat = infer_flatten(scratch, condensing->definition->term);
+    Tree tree = copy_values(scratch, &flat, COPY_FUNCTIONS);
+    condensing->work = flat.count + tree.count;
+    shrink(scratch, &tree);
+    if (tree.count <= flat.count / CONDENSED_PARTS) {
+        condensing->definition->condensed =
+            infer_unflatten(condensing->job, &tree, infer_depths(scratch, &tree));
+        condensing->definition->chain = 1;
+    }
+}
+
+static void measure_chain(Job *scratch, void *context) {
+    Definition *definition = context;
+    Table entered = {0};
+    TermWalk walk = {0};
+    VECTOR_PUSH(scratch, walk, (Subterm){definition->term, 0});
+    uint32_t longest = 0;
+    while (walk.count) {
+        const Term *term = term_walk_next(scratch, &walk).term;
+        if (term->kind != TERM_REF) {
+            continue;
+        }
+        const Definition *used = term->definition;
+        longest = (uint32_t)larger(longest, used->chain);
+        if (!used->chain && !table_find(&entered, &used, sizeof(const Definition *))) {
+            table_intern(scratch, &entered, &used, sizeof(const Definition *),
+                         sizeof(const Definition *));
+            VECTOR_PUSH(scratch, walk, (Subterm){used->term, 0});
+        }
+    }
+    definition->chain = longest + 1;
+}
+
+void infer_prepare(Job *job, Definition *definition, uint64_t *budget) {
+    job_with_scratch(job, measure_chain, definition);
+    if (definition->chain == CONDENSED_CHAIN && *budget) {
+        Condensing condensing = {job, definition, 0};
+        job_with_scratch(job, condense, &condensing);
+        *budget -= smaller(*budget, condensing.work);
+    }
 }

@@ -13,7 +13,15 @@ typedef struct Inference {
     Span obstacle;
 } Inference;
 
-// Any boxes that the term already has are erased first.
+// Any boxes that the term already has are erased first. One with numbers or pairs gets none.
 Inference infer_boxes(Job *job, const Term *closed_term);
+
+// Also replaces parts that rule boxes out by their normal forms, at the cost of about so many steps
+// by need, which the job does not count. Returns what `boxed` would be.
+const Term *infer_boxes_by_reducing(Job *job, const Term *closed_term, uint64_t steps);
+
+// Does work on a definition once that would be done for every term that uses it. Call it in the
+// order of their dependencies. It takes the nodes that it visits from `*budget`, while that lasts.
+void infer_prepare(Job *job, Definition *definition, uint64_t *budget);
 
 #endif

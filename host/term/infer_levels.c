@@ -267,23 +267,23 @@ static Components find_components(const ConstraintGraph *graph) {
     return components;
 }
 
-// A variable that would have to be deeper than itself. One cycle may pass through many, so one
-// that is applied to itself is blamed first.
-static uint32_t find_obstacle(const ConstraintGraph *graph, const uint32_t *roots) {
+// Marks the variables that would have to be deeper than themselves, and returns one. A cycle may
+// pass through many, so one that is applied to itself is blamed first.
+static uint32_t find_obstacle(const ConstraintGraph *graph, const uint32_t *roots,
+                              uint32_t *faults) {
     const TreeNode *nodes = graph->nodes;
     uint32_t obstacle = NO_NODE;
+    bool is_self_applied = false;
     for (uint32_t i = 1; i < graph->node_count; i++) {
-        if (nodes[i].kind != TERM_VAR) {
+        uint32_t lambda = nodes[i].binder;
+        if (nodes[i].kind != TERM_VAR || !infer_is_shared(&nodes[lambda]) ||
+            roots[lambda] != roots[variable_point(graph, lambda)]) {
             continue;
         }
-        uint32_t lambda = nodes[i].binder;
-        if (infer_is_shared(&nodes[lambda]) &&
-            roots[lambda] == roots[variable_point(graph, lambda)]) {
-            obstacle = obstacle == NO_NODE ? lambda : obstacle;
-            if (nodes[i - 1].kind == TERM_APP && nodes[i + 1].kind == TERM_VAR &&
-                nodes[i + 1].binder == lambda) {
-                return lambda;
-            }
+        faults[lambda] = 1;
+        if (!is_self_applied) {
+            is_self_applied = infer_is_self_application(&nodes[i - 1]);
+            obstacle = is_self_applied || obstacle == NO_NODE ? lambda : obstacle;
         }
     }
     return obstacle;
@@ -327,7 +327,7 @@ uint32_t infer_levels(Job *job, const Tree *tree, uint32_t *levels) {
 
     Components components = find_components(&graph);
     job_poll(job);
-    uint32_t obstacle = find_obstacle(&graph, components.roots);
+    uint32_t obstacle = find_obstacle(&graph, components.roots, levels);
     if (obstacle == NO_NODE) {
         assign_levels(&graph, &components, levels);
     }

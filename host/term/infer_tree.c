@@ -1,6 +1,7 @@
 // Making and reshaping the flat term. Every pass here keeps the normal form.
 #include "term/infer_tree.h"
 
+#include "base/minmax.h"
 #include "base/table.h"
 
 enum { MOST_NODES = 1 << 28 }; // so that constraints can be numbered in 32 bits
@@ -57,8 +58,14 @@ static void open_application(Flattener *flattener, const Term *origin, const Ter
                 (PendingTerm){argument, application, (uint32_t)flattener->scope.count});
 }
 
-// Opens a redex for each definition that the term needs, after those that it needs in turn.
-static void bind_definitions(Flattener *flattener, const Term *root) {
+static const Term *value_of(const Term *reference) {
+    const Definition *definition = reference->definition;
+    return definition->condensed ? definition->condensed : definition->term;
+}
+
+// Opens a redex for each definition that the term needs, after those that it needs in turn. False
+// if any of it has numbers or pairs.
+static bool bind_definitions(Flattener *flattener, const Term *root) {
     typedef struct SearchFrame {
         const Term *term;
         bool leaving;
@@ -66,19 +73,22 @@ static void bind_definitions(Flattener *flattener, const Term *root) {
     Job *job = flattener->job;
     VECTOR(SearchFrame) frames = {0};
     VECTOR_PUSH(job, frames, (SearchFrame){root, false});
-    for (uint16_t turn = 1; frames.count; turn++) {
+    bool is_plain = true;
+    for (uint16_t turn = 1; frames.count && is_plain; turn++) {
         SearchFrame frame = VECTOR_POP(frames);
         const Term *term = frame.term;
         job_poll_sometimes(job, turn);
         if (frame.leaving) {
-            open_application(flattener, term, term->definition->term);
+            open_application(flattener, term, value_of(term));
             uint32_t binder = add_node(job, &flattener->tree, TERM_LAM, term);
             *binder_of(flattener, term) = binder;
         } else if (term->kind == TERM_REF) {
             if (*binder_of(flattener, term) == TABLE_ABSENT) {
                 VECTOR_PUSH(job, frames, (SearchFrame){term, true});
-                VECTOR_PUSH(job, frames, (SearchFrame){term->definition->term, false});
+                VECTOR_PUSH(job, frames, (SearchFrame){value_of(term), false});
             }
+        } else if (term->kind >= TERM_NUM) {
+            is_plain = false;
         } else if (term->kind != TERM_VAR) {
             VECTOR_PUSH(job, frames, (SearchFrame){term->left, false});
             if (term->kind == TERM_APP || term->kind == TERM_DUP) {
@@ -87,6 +97,7 @@ static void bind_definitions(Flattener *flattener, const Term *root) {
         }
     }
     VECTOR_RELEASE(job, frames);
+    return is_plain;
 }
 
 static void flatten_spine(Flattener *flattener, const Term *term) {
@@ -112,7 +123,9 @@ static void flatten_spine(Flattener *flattener, const Term *term) {
 Tree infer_flatten(Job *job, const Term *term) {
     Flattener flattener = {.job = job};
     VECTOR_RESERVE(job, flattener.scope, 1);
-    bind_definitions(&flattener, term);
+    if (!bind_definitions(&flattener, term)) {
+        return (Tree){0};
+    }
     flatten_spine(&flattener, term);
     while (flattener.parts.count) {
         PendingTerm part = VECTOR_POP(flattener.parts);
@@ -125,6 +138,34 @@ Tree infer_flatten(Job *job, const Term *term) {
     return flattener.tree;
 }
 
+uint32_t *infer_depths(Job *job, const Tree *tree) {
+    uint32_t *depths = JOB_ARRAY(job, uint32_t, tree->count);
+    for (size_t i = 0; i < tree->count; i++) {
+        const TreeNode *node = &tree->items[i];
+        if (node->kind == TERM_LAM) {
+            depths[i + 1] = depths[i] + 1;
+        } else if (node->kind == TERM_APP) {
+            depths[i + 1] = depths[node->argument] = depths[i];
+        }
+    }
+    return depths;
+}
+
+Term *infer_unflatten(Job *job, const Tree *tree, const uint32_t *depths) {
+    Term *terms = JOB_ARRAY(job, Term, tree->count);
+    for (size_t i = 0; i < tree->count; i++) {
+        const TreeNode *node = &tree->items[i];
+        terms[i] = (Term){.kind = node->kind, .span = node->origin ? node->origin->span : NO_SPAN};
+        if (node->kind == TERM_VAR) {
+            terms[i].index = depths[i] - 1 - depths[node->binder];
+        } else {
+            terms[i].left = &terms[i + 1];
+            terms[i].right = node->kind == TERM_APP ? &terms[node->argument] : NULL;
+        }
+    }
+    return terms;
+}
+
 // Writing one tree from another.
 
 typedef struct PendingNode {
@@ -132,7 +173,7 @@ typedef struct PendingNode {
     uint32_t application; // in the new one
 } PendingNode;
 
-// What became of an old lambda.
+// What became of an old lambda. When values are copied, its application shares its fate.
 typedef struct Replacement {
     bool replaced;
     uint32_t node; // the old node that replaces its variable, or else the new lambda
@@ -191,41 +232,81 @@ static Tree write_tree(TreeWriter *writer, size_t old_count,
     return writer->tree;
 }
 
-// Copying definitions.
+// Copying values.
 
-// Picks the definitions that are no larger than `largest` once written out. Returns the size that
-// the whole term would then have, or a little more.
-static uint64_t choose_copies(const Tree *tree, Copying copying, uint64_t largest,
-                              Replacement *replacements, uint64_t *sizes) {
-    const TreeNode *nodes = tree->items;
-    // Going backwards meets the value of each definition in turn, and before any use of it.
-    uint32_t definition = 0;
-    for (size_t i = tree->count; i--;) {
-        if (nodes[i].kind == TERM_VAR) {
-            Replacement replacement = replacements[nodes[i].binder];
-            sizes[i] = 1 + (replacement.replaced ? sizes[replacement.node] : 0);
-        } else if (nodes[i].kind == TERM_APP && !replacements[i + 1].replaced) {
-            sizes[i] = 1 + sizes[i + 1] + sizes[nodes[i].argument];
-        } else {
-            sizes[i] = 1 + sizes[i + 1];
-        }
-        if (infer_is_definition(tree, definition) && nodes[definition].argument == i) {
-            bool wanted = copying == COPY_ALL || nodes[i].kind != TERM_APP;
-            replacements[definition + 1] =
-                (Replacement){wanted && sizes[i] <= largest, (uint32_t)i};
-            definition += 2;
+typedef struct Measure {
+    uint64_t size;      // once the values in it are written out
+    uint32_t outermost; // the first binder of a variable that it would then hold
+    uint32_t binder;    // the lambda that it is the argument of, or 0
+    uint32_t application;
+} Measure;
+
+static void match_arguments(Job *job, const Tree *tree, Measure *measures) {
+    VECTOR(uint32_t) spine = {0};
+    for (uint32_t i = 0; i < tree->count; i++) {
+        if (tree->items[i].kind == TERM_APP) {
+            VECTOR_PUSH(job, spine, i);
+        } else if (tree->items[i].kind == TERM_VAR) {
+            spine.count = 0;
+        } else if (spine.count) {
+            uint32_t application = VECTOR_POP(spine);
+            measures[tree->items[application].argument] =
+                (Measure){.binder = i, .application = application};
         }
     }
-    return sizes[0];
+    VECTOR_RELEASE(job, spine);
+}
+
+static bool is_wanted(const Tree *tree, Copying copying, uint32_t value, Measure measure) {
+    if (copying == COPY_CLOSED) {
+        return measure.outermost >= value && infer_is_shared(&tree->items[measure.binder]);
+    }
+    return infer_is_definition(tree, measure.application) &&
+           (copying == COPY_DEFINITIONS || tree->items[value].kind != TERM_APP);
+}
+
+// Picks the values that are no larger than `largest` once written out. Returns the size that the
+// whole term would then have, or a little more.
+static uint64_t choose_copies(const Tree *tree, Copying copying, uint64_t largest,
+                              Replacement *replacements, Measure *measures) {
+    const TreeNode *nodes = tree->items;
+    uint32_t leading = 0;
+    while (nodes[leading].kind == TERM_LAM) {
+        leading++;
+    }
+    // Going backwards meets each value before any use of it.
+    for (uint32_t i = (uint32_t)tree->count; i--;) {
+        Measure *measure = &measures[i];
+        if (nodes[i].kind == TERM_VAR) {
+            uint32_t binder = nodes[i].binder;
+            Replacement replacement = replacements[binder];
+            measure->size = 1 + (replacement.replaced ? measures[replacement.node].size : 0);
+            measure->outermost = replacement.replaced || binder < leading ? NO_NODE : binder;
+        } else {
+            measure->size = 1 + measure[1].size;
+            measure->outermost = measure[1].outermost;
+        }
+        if (nodes[i].kind == TERM_APP && !replacements[i].replaced) {
+            const Measure *argument = &measures[nodes[i].argument];
+            measure->size += argument->size;
+            measure->outermost = (uint32_t)smaller(measure->outermost, argument->outermost);
+        }
+        if (measure->binder) {
+            replacements[measure->binder] = replacements[measure->application] =
+                (Replacement){measure->size <= largest && is_wanted(tree, copying, i, *measure), i};
+        }
+    }
+    return measures[0].size;
 }
 
 static void copy_spine(TreeWriter *writer, uint32_t node) {
     for (node = resolve(writer, node); writer->old[node].kind != TERM_VAR;
          node = resolve(writer, node + 1)) {
+        if (writer->replacements[node].replaced) {
+            continue;
+        }
         if (writer->old[node].kind == TERM_LAM) {
             write_lambda(writer, node);
-        } else if (writer->replacements[node + 1].replaced) {
-            node++;
         } else {
             write_application(writer, writer->old[node].argument);
         }
@@ -233,14 +314,16 @@ static void copy_spine(TreeWriter *writer, uint32_t node) {
     write_variable(writer, node);
 }
 
-Tree infer_copy_definitions(Job *job, const Tree *tree, Copying copying, size_t budget) {
+Tree infer_copy_values(Job *job, const Tree *tree, Copying copying, size_t budget) {
     TreeWriter writer = start_writing(job, tree);
-    uint64_t *sizes = JOB_ARRAY(job, uint64_t, tree->count);
+    Measure *measures = JOB_ARRAY(job, Measure, tree->count);
+    match_arguments(job, tree, measures);
     uint64_t largest = budget;
-    while (choose_copies(tree, copying, largest, writer.replacements, sizes) > budget && largest) {
+    while (choose_copies(tree, copying, largest, writer.replacements, measures) > budget &&
+           largest) {
         largest /= 4;
     }
-    job_release(job, sizes, tree->count * sizeof *sizes);
+    job_release(job, measures, tree->count * sizeof *measures);
     return write_tree(&writer, tree->count, copy_spine);
 }
 

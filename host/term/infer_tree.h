@@ -29,19 +29,40 @@ static inline bool infer_is_definition(const Tree *tree, uint32_t redex) {
     return node->kind == TERM_APP && node[1].kind == TERM_LAM && node[1].origin->kind == TERM_REF;
 }
 
+// Whether the node is `x x`.
+static inline bool infer_is_self_application(const TreeNode *node) {
+    return node->kind == TERM_APP && node[1].kind == TERM_VAR && node[2].kind == TERM_VAR &&
+           node[1].binder == node[2].binder;
+}
+
+// Empty if the term has numbers or pairs.
 Tree infer_flatten(Job *job, const Term *term);
 
-typedef enum Copying { COPY_FUNCTIONS, COPY_ALL } Copying;
+// The number of lambdas around each node.
+uint32_t *infer_depths(Job *job, const Tree *tree);
+// A term for each node.
+Term *infer_unflatten(Job *job, const Tree *tree, const uint32_t *depths);
 
-// Writes definitions out at each use, the smallest first, as far as `budget` nodes allow.
-Tree infer_copy_definitions(Job *job, const Tree *tree, Copying copying, size_t budget);
+typedef enum Copying {
+    COPY_FUNCTIONS, // the definitions that are no applications
+    COPY_DEFINITIONS,
+    COPY_CLOSED, // arguments that are used twice, and hold only the term's leading variables
+} Copying;
+
+// Writes values out at each use, the smallest first, as far as `budget` nodes allow.
+Tree infer_copy_values(Job *job, const Tree *tree, Copying copying, size_t budget);
 
 // Contracts redexes that copy nothing. Some that this uncovers are left for another call.
 Tree infer_shrink(Job *job, const Tree *tree);
 
 // Sets the number of boxes around each node, and returns NO_NODE. If no numbers will do, returns a
-// lambda whose variable is at fault.
+// lambda whose variable is at fault, and sets the number of each such lambda to 1.
 uint32_t infer_levels(Job *job, const Tree *tree, uint32_t *levels);
+
+// The term with the outermost redexes that hold a fault, and that have a normal form within their
+// share of the steps, replaced by that. NULL if there are none.
+const Term *infer_reduce_corners(Job *job, const Tree *tree, const uint32_t *faults,
+                                 uint64_t steps);
 
 // NULL if that takes more than `budget` boxes and duplications.
 const Term *infer_place_boxes(Job *job, const Tree *tree, const uint32_t *levels, size_t budget);

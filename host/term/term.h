@@ -62,6 +62,10 @@ struct Definition {
     const Failure *failure; // NULL if the definition, and all that it uses, passed their checks
     uint32_t number;        // its place in Book.definitions; NOT_IN_BOOK for a local `let`
     void *extra;            // the language's own
+
+    // Set by infer_prepare.
+    const Term *condensed; // NULL, or an equal term that refers to no definition
+    uint32_t chain;        // the longest chain of references from it, with itself; 0 if unknown
 };
 
 static inline Term *term_new(Job *job, TermKind kind, const Term *left, const Term *right,

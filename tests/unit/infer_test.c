@@ -6,6 +6,7 @@
 #include "support/lambda_text.h"
 #include "support/program.h"
 #include "support/testing.h"
+#include "term/infer_tree.h"
 #include "term/need.h"
 #include "term/rewrite.h"
 #include "term/stratify.h"
@@ -99,6 +100,7 @@ typedef struct Survey {
     Generator *generate;
     uint64_t seed;
     uint32_t boxed;
+    uint32_t reduced; // got boxes only once corners were reduced
     uint32_t agreed;
 } Survey;
 
@@ -109,10 +111,14 @@ static void survey_one(Job *job, void *context) {
     Trial trial = {.workspace = survey->workspace, .text = text_string(job, &text)};
     trial.term = lambda_main(job, trial.text).term;
     trial.boxed = infer_boxes(job, trial.term).boxed;
+    survey->boxed += trial.boxed != NULL;
+    if (!trial.boxed) {
+        trial.boxed = infer_boxes_by_reducing(job, trial.term, 20000);
+        survey->reduced += trial.boxed != NULL;
+    }
     if (!trial.boxed) {
         return;
     }
-    survey->boxed++;
     job_default_steps(job, 100000);
     if (job_try(job, compare, &trial)) {
         survey->agreed++;
@@ -127,7 +133,9 @@ static void survey_many(Workspace *workspace, Generator *generate, uint32_t leas
     for (uint32_t i = 0; i < count; i++) {
         expect_success(survey_one, &survey);
     }
-    print_message("%u terms, %u with boxes, %u finished\n", count, survey.boxed, survey.agreed);
+    print_message("%u terms, %u with boxes, %u more by reducing, %u finished\n", count,
+                  survey.boxed, survey.reduced, survey.agreed);
+    assert_true(survey.reduced > 0);
     assert_true(survey.boxed >= count / 100 * least_percent);
     assert_true(survey.agreed >= survey.boxed / 100 * 95); // the others are towers of numerals
 }
@@ -137,18 +145,22 @@ static void random_terms_agree(void **workspace) {
 }
 
 static void combinations_agree(void **workspace) {
-    survey_many(*workspace, write_combination, 60);
+    survey_many(*workspace, write_combination, 90);
 }
 
-static void expect_on_net(Job *job, Workspace *workspace, const char *text, const char *result) {
-    Subject subject = lambda_main(job, text);
-    Trial trial = {.workspace = workspace, .boxed = infer_boxes(job, subject.term).boxed};
+static void expect_result(Job *job, Trial trial, Subject subject, const char *result) {
     Text printed = {0};
     assert_non_null(trial.boxed);
     job_restart(job, (Limits){.steps = 20000000});
     reduce_net(job, &trial);
     print_form(job, &trial.by_net, (PrintStyle){subject.notation, subject.free, false}, &printed);
     assert_string_equal(text_string(job, &printed), result);
+}
+
+static void expect_on_net(Job *job, Workspace *workspace, const char *text, const char *result) {
+    Subject subject = lambda_main(job, text);
+    expect_result(job, (Trial){workspace, .boxed = infer_boxes(job, subject.term).boxed}, subject,
+                  result);
 }
 
 static void check_each_stage(Job *job, void *workspace) {
@@ -160,6 +172,9 @@ static void check_each_stage(Job *job, void *workspace) {
     // Redexes that copy nothing go first.
     expect_on_net(job, workspace, PRELUDE "K x (W W)", "x");
     expect_on_net(job, workspace, PRELUDE "(\\y. W (y I (W W))) K x", "x");
+    // Each use of a closed argument has levels of its own too.
+    expect_on_net(job, workspace, PRELUDE "W two f x", "f (f (f (f x)))");
+    expect_on_net(job, workspace, PRELUDE "(\\u n. n n u) f (K two c) x", "f (f (f (f x)))");
 }
 
 static void each_stage_finds_more(void **workspace) {
@@ -183,10 +198,50 @@ static void negations_fuse(void **workspace) {
     expect_success(check_fusion, *workspace);
 }
 
+#define CORNERS                                                                                    \
+    PRELUDE "big = three (mul two two) two; pred = \\n f x. n (\\g h. h (g f)) (K x) I;"           \
+            "fac = \\n. n (K (mul n (fac (pred n)))) I;"
+
+static void check_corners(Job *job, void *workspace) {
+    static const char *const TERMS[][2] = {
+        {CORNERS "big flip (fac three flip K) y z", "y"},
+        {CORNERS "add big (fac I) flip (fac two flip K) y z", "z"},
+        {CORNERS "(\\n. big (\\b. fac n flip (flip b)) (n flip K)) three y z", "z"},
+    };
+    for (size_t i = 0; i < COUNT_OF(TERMS); i++) {
+        Subject subject = lambda_main(job, TERMS[i][0]);
+        assert_null(infer_boxes(job, subject.term).boxed);
+        Trial trial = {workspace, .boxed = infer_boxes_by_reducing(job, subject.term, 1 << 20)};
+        expect_result(job, trial, subject, TERMS[i][1]);
+    }
+    assert_null(infer_boxes_by_reducing(job, lambda_main(job, CORNERS "fac").term, 1 << 20));
+}
+
+static void corners_are_reduced_first(void **workspace) {
+    expect_success(check_corners, *workspace);
+}
+
+static void check_chain(Job *job, void *workspace) {
+    enum { LENGTH = 3001, MOST_NODES = 2000 };
+    Text text = {0};
+    text_add(job, &text, PRELUDE "d0 = \\k. two k (K c);");
+    for (int i = 1; i <= LENGTH; i++) {
+        text_format(job, &text, "d%d = \\k. flip (d%d k);", i, i - 1);
+    }
+    text_format(job, &text, "d%d I y z", LENGTH);
+    Subject subject = lambda_main(job, text_string(job, &text));
+    Tree tree = infer_flatten(job, subject.term);
+    assert_in_range(tree.count, 1, MOST_NODES);
+    expect_on_net(job, workspace, text.items, "c y");
+}
+
+static void a_long_chain_is_condensed(void **workspace) {
+    expect_success(check_chain, *workspace);
+}
+
 JOB_TEST(unsound_terms_are_refused) {
     static const char *const TERMS[] = {
         PRELUDE "W W",
-        PRELUDE "W two",
         "\\f. (\\x. f (x x)) (\\x. f (x x))",
     };
     for (size_t i = 0; i < COUNT_OF(TERMS); i++) {
@@ -228,6 +283,8 @@ int main(void) {
         cmocka_unit_test_prestate(combinations_agree, &workspace),
         cmocka_unit_test_prestate(each_stage_finds_more, &workspace),
         cmocka_unit_test_prestate(negations_fuse, &workspace),
+        cmocka_unit_test_prestate(corners_are_reduced_first, &workspace),
+        cmocka_unit_test_prestate(a_long_chain_is_condensed, &workspace),
         cmocka_unit_test(unsound_terms_are_refused),
         cmocka_unit_test(deep_terms_take_linear_space),
     };
