@@ -39,6 +39,7 @@ typedef struct Language {
     const char *title;     // for messages
     // NULL, or why a net may be stuck where its term is not. The host then has the last word.
     const char *why_net_sticks;
+    bool infers_boxes; // its terms are plain λ-terms, so its nets are never stuck
 
     // Reads the sources, if any, into a zeroed book; a source that is one bare term defines `main`.
     // A fault that spoils only some definitions goes in their `failure`; any other fails the job.

@@ -39,6 +39,54 @@ JOB_TEST(terms_are_read_as_written) {
     expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
 }
 
+JOB_TEST(binders_need_no_dot) {
+    static const Example EXAMPLES[] = {
+        {"\\f\\x.f (f x)", "\\a.\\b.a (a b)"},
+        {"\\f \\x f x x", "\\a.\\b.a b b"},
+        {"\\f f \\x y. y f", "\\a.a (\\b.\\c.c a)"},
+        {"\\f g\n  -> g f", "\\a b -> b a"},
+        {"λf λx (f x)", "λa. λb. (a b)"},
+        {"(λx (x x) y)", "(y y)"},
+        {"λf λx f x", "λa.λb.a b"},
+        {"i = \\x x\nk = \\x y. i x\nk p q", "p"},
+    };
+    expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
+}
+
+JOB_TEST(names_end_at_arrows_and_comments) {
+    static const Example EXAMPLES[] = {
+        {"null? = \\l. l; - = null? a/b; * = - +1; * 2", "a/b +1 2"},
+        {"<= = p; == = q; /= = r; f=<= == /=; f >=", "p q r >="},
+        {"\\left-hand->left-hand--comment\n x//comment", "\\a -> a x"},
+        {"# one\nf {- two\n-} x # three", "f x"},
+        {"({-one-}{x} x y)", "y"},
+        {"let let-it = be in-- here\nlet-it in-situ", "be in-situ"},
+        {"¬ = λб→б; ∧’ = ¬ 真; ∧'", "真"},
+    };
+    expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
+}
+
+#define SCOTT "z = \\s e. e; s = \\n s e. s n;"
+
+JOB_TEST(a_name_in_its_own_value_is_recursion) {
+    static const Example EXAMPLES[] = {
+        {SCOTT "walk = \\n. n (\\m. step (walk m)) end; walk (s (s z))", "step (step end)"},
+        {SCOTT "\\a b. let go = \\n. n (\\m. a (go m)) b in go (s (s z))", "\\a.\\b.a (a b)"},
+        {"let ones = \\k. k one ones in ones (\\h t. t) (\\h t. h)", "one"},
+        {"let up = {n} (n up); (up {k} k {k} done)", "done"},
+        // The inner one is a recursion of its own.
+        {SCOTT "let f = \\n. let f = \\m. m (\\p. x (f p)) y in f n in f (s z)", "x y"},
+        // Whatever binds the name outside comes first.
+        {"\\f. let f = \\x. f (f x) in f", "\\a.\\b.a (a b)"},
+        {"f = g; let f = f f in f", "g g"},
+        {"let f = a; f = \\k. k f in f (\\g. g \\h. b)", "a (\\c.b)"},
+        {"\\f\\x. let x = f x in x", "\\a.\\b.a b"},
+        // But not an earlier `let`, where a binder has no dot.
+        {"let f = a; f = \\k. k f in f (\\g g \\h b)", "b"},
+    };
+    expect_results(job, EXAMPLES, COUNT_OF(EXAMPLES));
+}
+
 JOB_TEST(free_variables_are_constants) {
     static const Example EXAMPLES[] = {
         {"f x y", "f x y"},
@@ -93,6 +141,28 @@ JOB_TEST(only_a_disagreement_is_warned_of) {
     assert_int_equal(book.warnings.count, 1);
 }
 
+JOB_TEST(a_near_match_is_warned_of) {
+    static const struct {
+        const char *term;
+        const char *meant;
+    } USES[] = {
+        {"flase", "`false`"}, {"fals", "`false`"}, {"fallse", "`false`"},
+        {"falze", "`false`"}, {"Not", "`not`"},    {"let second = not in secnod", "`second`"},
+        {"no", NULL},         {"knot", NULL},      {"fasel", NULL},
+        {"\\nut. nut", NULL}, {"noisy", NULL},
+    };
+    Book book = {0};
+    const char *text = "false = \\t f. f; not = \\b t f. b f t; noisy = nott nott; quiet = noisy";
+    lam_file_language.load(job, &book, source_of(job, text), 1, false);
+    assert_int_equal(book.warnings.count, 1);
+    assert_string_equal(text + book.warnings.items->span.offset, "nott nott; quiet = noisy");
+    for (size_t i = 0; i < COUNT_OF(USES); i++) {
+        const Failure *warning = read_in(job, &lam_file_language, &book, USES[i].term).warning;
+        assert_int_equal(warning != NULL, USES[i].meant != NULL);
+        assert_true(!warning || strstr(warning->message, USES[i].meant));
+    }
+}
+
 JOB_TEST(a_term_sees_the_definitions_of_every_file) {
     Source sources[] = {*source_of(job, "k = \\x y -> x"), *source_of(job, "kk = k k")};
     Book book = {0};
@@ -105,6 +175,8 @@ static void blank_lines_hold_only_comments(void **state) {
     (void)state;
     assert_true(lam_file_language.is_blank(" \t-- x", 6));
     assert_true(lam_file_language.is_blank("  x", 2));
+    assert_true(lam_file_language.is_blank("{- x -} {--} # y", 16));
+    assert_false(lam_file_language.is_blank("{- x -} y {- z -}", 17));
     assert_false(lam_file_language.is_blank("--", 1));
     assert_false(lam_file_language.is_blank(" x -- y", 7));
 }
@@ -124,7 +196,8 @@ JOB_TEST(faults_have_a_place_and_a_cause) {
     Fault faults[] = {
         {"(f x \n", STATUS_SYNTAX, 4, "expected `)`, but the text ends"},
         {"f x)", STATUS_SYNTAX, 3, "expected the end of the term, but found `)`"},
-        {"\\x y", STATUS_SYNTAX, 4, "expected `.` or `->`, but the text ends"},
+        {"\\x", STATUS_SYNTAX, 2, "expected a term, but the text ends"},
+        {"f {- x", STATUS_SYNTAX, 2, "this comment is never closed with `-}`"},
         {"\\.x", STATUS_SYNTAX, 1, "expected the name of a variable, but found `.`"},
         {"{x} ()", STATUS_SYNTAX, 5, "expected a term, but found `)`"},
         {"{x x", STATUS_SYNTAX, 3, "expected `}`, but found `x`"},
@@ -135,7 +208,6 @@ JOB_TEST(faults_have_a_place_and_a_cause) {
         {"a = {x} x y", STATUS_SYNTAX, 10, "expected the end of the definition, but found `y`"},
         {"a = x; a = y", STATUS_SCOPE, 7, "`a` is defined twice"},
         {"a = b; b = c", STATUS_SCOPE, 4, "`b` is used before it is defined"},
-        {"a = \\x. a", STATUS_SCOPE, 8, "`a` is defined in terms of itself"},
     };
     for (size_t i = 0; i < COUNT_OF(faults); i++) {
         assert_false(job_try(job, load_faulty, &faults[i]));
@@ -159,7 +231,7 @@ JOB_TEST(deep_terms_need_no_stack) {
     Example examples[] = {
         {nested_text(job, DEPTH, "", "(", "x", ")"), "x"},
         {nested_text(job, DEPTH, "", "({x} x ", "y", ")"), "y"},
-        {nested_text(job, DEPTH, "", "let x = x in ", "x", ""), "x"},
+        {nested_text(job, DEPTH, "let x = y in ", "let x = x in ", "x", ""), "y"},
         {nested_text(job, DEPTH, "", "let x = ", "\\y.y", " in x"), "\\a.a"},
     };
     expect_results(job, examples, COUNT_OF(examples));
@@ -169,10 +241,14 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(results_keep_the_notation),
         cmocka_unit_test(terms_are_read_as_written),
+        cmocka_unit_test(binders_need_no_dot),
+        cmocka_unit_test(names_end_at_arrows_and_comments),
+        cmocka_unit_test(a_name_in_its_own_value_is_recursion),
         cmocka_unit_test(free_variables_are_constants),
         cmocka_unit_test(free_variables_are_bound_in_order_of_first_use),
         cmocka_unit_test(definitions_end_where_the_next_thing_starts),
         cmocka_unit_test(only_a_disagreement_is_warned_of),
+        cmocka_unit_test(a_near_match_is_warned_of),
         cmocka_unit_test(a_term_sees_the_definitions_of_every_file),
         cmocka_unit_test(blank_lines_hold_only_comments),
         cmocka_unit_test(faults_have_a_place_and_a_cause),

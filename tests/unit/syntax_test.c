@@ -73,6 +73,9 @@ JOB_TEST(the_end_is_just_after_the_last_token) {
 
 JOB_TEST(a_cycle_has_one_message) {
     for (const Language *const *language = language_table; *language; language++) {
+        if ((*language)->infers_boxes) {
+            continue; // the λ-calculus has recursion
+        }
         expect_fault(job, *language, "a = a", "a", "`a` is defined in terms of itself");
         assert_int_equal(job->failure.status,
                          *language == &eatt_language ? STATUS_TYPE : STATUS_SCOPE);

@@ -1,8 +1,10 @@
 // The plain λ-calculus as a language: `lam`, `lambda`, and whichever of the two fits a text.
-#include "lang/lambda/parse.h"
+#include "lang/lambda/spelling.h"
+#include "lang/lambda/words.h"
 #include "lang/language.h"
-#include "syntax/dependencies.h"
 #include "term/infer.h"
+
+enum { PREPARED_NODES_A_BYTE = 16 }; // keeps loading linear
 
 typedef enum SyntaxChoice { CHOOSE_BRACKETED, CHOOSE_TEXTBOOK, CHOOSE_EITHER } SyntaxChoice;
 
@@ -14,39 +16,35 @@ static const Failure *syntax_error(Job *job, LambdaParse *parse) {
     return job_catch(job, STATUS_SYNTAX, run_parser, parse);
 }
 
-static const Failure *ambiguity_warning(Job *job, Span binder) {
+static void warn_of_ambiguity(Job *job, LambdaParse *parse) {
     Failure *warning = job_failure(
-        job, STATUS_OK, binder,
+        job, STATUS_OK, parse->cut_short,
         "both λ notations fit this text and disagree; reading it as --lang lam, where the scope of "
         "`%.*s` is one term",
-        NAME_ARGS(span_name(binder)));
+        NAME_ARGS(span_name(parse->cut_short)));
     warning->hint = "with --lang lambda the scope runs as far right as it can";
-    return job_take_failure(job);
+    VECTOR_PUSH(job, parse->warnings, *warning);
 }
 
-// Returns a warning, or NULL.
-static const Failure *parse_either(Job *job, LambdaParse *parse) {
+static void parse_either(Job *job, LambdaParse *parse) {
     LambdaParse textbook = *parse;
     textbook.syntax = LAMBDA_TEXTBOOK;
     const Failure *first = syntax_error(job, parse);
     if (!first) {
-        bool ambiguous = parse->cut_short.source && !syntax_error(job, &textbook);
-        return ambiguous ? ambiguity_warning(job, parse->cut_short) : NULL;
+        if (parse->cut_short.source && !syntax_error(job, &textbook)) {
+            warn_of_ambiguity(job, parse);
+        }
+        return;
     }
     // If neither fits, the notation that got further is the one that was meant.
     const Failure *second = syntax_error(job, &textbook);
     job_fail_if(job, second && first->span.offset > second->span.offset ? first : second);
     *parse = textbook;
-    return NULL;
 }
 
-static const Failure *parse_as(Job *job, SyntaxChoice choice, LambdaParse *parse) {
+static void parse_as(Job *job, SyntaxChoice choice, LambdaParse *parse) {
     parse->syntax = choice == CHOOSE_TEXTBOOK ? LAMBDA_TEXTBOOK : LAMBDA_BRACKETED;
-    if (choice == CHOOSE_EITHER) {
-        return parse_either(job, parse);
-    }
-    lambda_parse(job, parse);
-    return NULL;
+    (choice == CHOOSE_EITHER ? parse_either : lambda_parse)(job, parse);
 }
 
 // A name that is used before it is defined would silently be a constant.
@@ -54,16 +52,11 @@ static void check_order(Job *job, const Book *book, const Definition *user) {
     const LambdaFreeVariables *free = user->extra;
     for (uint32_t i = 0; i < free->names.count; i++) {
         const Definition *later = book_find(book, free->names.names[i]);
-        // A bare term's span is not its name: only a written `main =` counts.
-        if (later && name_equal(span_name(later->span), later->name)) {
-            const char *hint =
-                "a definition sees only earlier ones; recursion needs a fixed-point combinator";
-            Span use = free->first_uses[i];
-            job_fail_if(job, later == user ? cycle_failure(job, user, use, hint) : NULL);
-            job_failure(job, STATUS_SCOPE, use, "`%.*s` is used before it is defined",
-                        NAME_ARGS(later->name))
+        if (later && lambda_is_named(later)) {
+            job_failure(job, STATUS_SCOPE, free->first_uses[i],
+                        "`%.*s` is used before it is defined", NAME_ARGS(later->name))
                 ->related = (Remark){later->span, "it is defined here"};
-            job->failure.hint = hint;
+            job->failure.hint = "a definition sees only itself and earlier ones";
             job_throw(job);
         }
     }
@@ -72,19 +65,23 @@ static void check_order(Job *job, const Book *book, const Definition *user) {
 static void load(Job *job, SyntaxChoice choice, Book *book, const Source *sources, size_t count) {
     for (size_t i = 0; i < count; i++) {
         LambdaParse parse = {.source = &sources[i], .book = book};
-        const Failure *warning = parse_as(job, choice, &parse);
-        if (warning) {
-            VECTOR_PUSH(job, book->warnings, *warning);
-        }
+        parse_as(job, choice, &parse);
         if (parse.has_lambda || !book->definitions.count) {
             book->notation = parse.notation;
         }
+        uint64_t budget = (uint64_t)sources[i].length * PREPARED_NODES_A_BYTE;
         for (size_t j = 0; j < parse.definitions.count; j++) {
-            const Definition *parsed = parse.definitions.items[j];
+            Definition *parsed = parse.definitions.items[j];
+            infer_prepare(job, parsed, &budget);
             Definition *definition = book_define(job, book, parsed->name, parsed->span);
             // A reference, so that later files share `parsed` with the uses in its own file.
             definition->term = term_ref(job, parsed, parsed->span);
             definition->extra = parsed->extra;
+            definition->chain = parsed->chain;
+        }
+        lambda_check_spelling(job, &parse);
+        for (size_t j = 0; j < parse.warnings.count; j++) {
+            VECTOR_PUSH(job, book->warnings, parse.warnings.items[j]);
         }
     }
     for (size_t i = 0; i < book->definitions.count; i++) {
@@ -103,7 +100,9 @@ static void describe(const Definition *parsed, Notation notation, Subject *subje
 static void read_term(Job *job, SyntaxChoice choice, const Book *book, const Source *source,
                       Subject *subject) {
     LambdaParse parse = {.source = source, .book = book, .one_term = true};
-    subject->warning = parse_as(job, choice, &parse);
+    parse_as(job, choice, &parse);
+    lambda_check_spelling(job, &parse);
+    subject->warning = parse.warnings.items;
     bool has_own_notation = parse.has_lambda || !book->definitions.count;
     describe(parse.definitions.items[0], has_own_notation ? parse.notation : book->notation,
              subject);
@@ -144,6 +143,7 @@ static void plan(Job *job, const Book *book, Subject *subject) {
     const Language language = {.name = (language_name),                                            \
                                .extension = ".lam",                                                \
                                .title = (language_title),                                          \
+                               .infers_boxes = true,                                               \
                                .load = language##_load,                                            \
                                .is_blank = lambda_is_blank,                                        \
                                .read = language##_read,                                            \

@@ -2,23 +2,28 @@
 //
 //     file  ::= (name = term ;?)* term?
 //
-//     lam:     term ::= name | (term+) | {name} term | λname. term | let name = term; term
+//     lam:     term ::= name | (term+) | {name} term | λname .? term | let name = term; term
 //
 //     lambda:  term ::= atom+
-//              atom ::= name | (term) | \name+. term | \name+ -> term
+//              atom ::= name | (term) | \name+. term | \name+ -> term | \name term
 //                     | let name = term (; name = term)* in term | let name = term; term
 //
 // A `let` is a redex, unless its value is closed: then it is a definition, as one at the top is.
+// Either is a fixed point if it uses its own name, and nothing outside binds that. In the dialect
+// whose `\` needs no dot, an earlier `let` does not count as binding it.
 #include "lang/lambda/parse.h"
 
 #include "base/minmax.h"
-#include "syntax/scanner.h"
+#include "lang/lambda/words.h"
 #include "syntax/scope.h"
 
 typedef enum LambdaConstruct { IN_TERM, IN_GROUP, IN_LAMBDA, IN_VALUE, IN_LET } LambdaConstruct;
 
+enum { BOUND_BY_LET = 1 }; // a binding's kind
+
 typedef struct LambdaFrame {
     LambdaConstruct construct;
+    bool binds_own_name;       // of a value
     uint32_t outermost_before; // of a value: the parser's `outermost` before it
     const Term *spine;         // what has been read inside it so far
     const Term *value;         // of a `let` that is a redex
@@ -30,53 +35,42 @@ typedef struct LambdaParser {
     LambdaParse *parse;
     bool textbook;
     bool in_definition;
+    bool dotless;        // some `\` has no dot
+    bool redefines;      // some `let` hides another
     uint32_t open_count; // groups and values, which only a token of their own can end
 
     VECTOR(LambdaFrame) frames;
     Scope scope;
     uint32_t outermost; // the least depth, from 1, of a lambda whose variable is used; 0 if free
     Table definition_numbers;
+    Table recursive; // the offsets of the names that are used in their own values
     FreeVariables free;
 } LambdaParser;
 
-// The mathematical italic λ, which text copied from a paper has.
-#define ITALIC_LAMBDA "\xF0\x9D\x9C\x86"
-
-// clang-format off
-static const ByteClasses CLASSES = {
-    COMMON_BYTE_CLASSES, ['\v'] = BYTE_SPACE, ['\f'] = BYTE_SPACE,
-    ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['\''] = BYTE_NAME, [0x80 ... 0xFF] = BYTE_UNICODE,
-    ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT,
-};
-// clang-format on
-
-// Beyond ASCII, whatever is not λ, →, punctuation or invisible.
-static bool is_letter(uint32_t code) {
-    return code >= 0xC0 && code != 0x3BB && code != 0x1D706 && code != 0x2192 &&
-           (code < 0x2000 || code > 0x207F) && (code < 0xF000 || code > 0xFFFF);
-}
-
-bool lambda_is_blank(const char *line, size_t length) {
-    return scanner_is_blank(CLASSES, line, length);
-}
+// What a name means inside its own value, if nothing outside binds it, until it is seen there.
+static const Definition BEING_DEFINED = {.number = NOT_IN_BOOK};
 
 static bool is_variable(const LambdaParser *parser, Name word) {
     return name_is(word, "in")
                ? !parser->textbook
-               : word.length && !name_is(word, "let") && scanner_after(&parser->in, word) != '=';
+               : word.length && !name_is(word, "let") && !lambda_is_heading(&parser->in, word);
 }
 
 static bool at_definition(const Scanner *in) {
-    Name word = scanner_name(in);
-    return word.length && scanner_after(in, word) == '=' && !name_is(word, "let") &&
+    Name word = lambda_word(in);
+    return word.length && lambda_is_heading(in, word) && !name_is(word, "let") &&
            !name_is(word, "in");
+}
+
+static bool accept_keyword(Scanner *in, const char *keyword) {
+    return *in->at == *keyword && name_is(lambda_word(in), keyword) && scanner_accept(in, keyword);
 }
 
 static void explain(const Scanner *in, Unexpected *token) {
     const LambdaParser *parser = (const LambdaParser *)in;
     char first = *in->at;
     token->kind = at_definition(in) ? "the definition of " : "";
-    if (first && strchr("[|#", first)) {
+    if (first && strchr("[|", first)) {
         token->hint = "boxes and pairs are not plain λ-calculus; try --lang eac or --lang ult";
     } else if (first == ':') {
         token->hint = "for an elsa proof use --lang elsa, and for a typed program --lang eatt";
@@ -85,12 +79,12 @@ static void explain(const Scanner *in, Unexpected *token) {
             "`{x} t` belongs to --lang lam, and cannot be mixed with the textbook's notation";
     } else if (!parser->textbook && first == '\\') {
         token->hint = "`\\x. t` belongs to --lang lambda; here a lambda is `{x} t` or `λx. t`";
-    } else if (!parser->textbook && is_variable(parser, scanner_name(in))) {
+    } else if (!parser->textbook && is_variable(parser, lambda_word(in))) {
         token->hint = "in this notation an application needs brackets: `(f x)`";
     }
 }
 
-static const Lexicon LEXICON = {CLASSES, is_letter, explain};
+static const Lexicon LEXICON = {lambda_classes, lambda_is_letter, explain};
 
 static Definition *new_definition(Job *job, Span span, const Term *term) {
     return JOB_MAKE(job, Definition, span_name(span), span, term, .number = NOT_IN_BOOK);
@@ -116,21 +110,71 @@ static const Term *use_definition(LambdaParser *parser, const Definition *defini
     return term;
 }
 
+static const Definition *find_definition(const LambdaParser *parser, Name name) {
+    uint32_t number = table_get(&parser->definition_numbers, name);
+    return number == TABLE_ABSENT ? book_find(parser->parse->book, name)
+                                  : parser->parse->definitions.items[number];
+}
+
 static const Term *resolve(LambdaParser *parser, Span span) {
-    Name name = span_name(span);
-    const Binding *binding = scope_find(&parser->scope, name, 0);
+    Job *job = parser->in.job;
+    const Binding *binding = scope_find(&parser->scope, span_name(span), 0);
     if (!binding) {
-        uint32_t number = table_get(&parser->definition_numbers, name);
-        const Definition *definition = number == TABLE_ABSENT
-                                           ? book_find(parser->parse->book, name)
-                                           : parser->parse->definitions.items[number];
+        const Definition *definition = find_definition(parser, span_name(span));
         return definition ? use_definition(parser, definition, span) : free_variable(parser, span);
+    }
+    if (binding->definition == &BEING_DEFINED) {
+        table_intern(job, &parser->recursive, &binding->number, sizeof(uint32_t), sizeof(uint32_t));
+        return term_var(job, 0, span); // a stopgap, since the term will be read again
     }
     if (binding->definition) {
         return use_definition(parser, binding->definition, span);
     }
     parser->outermost = (uint32_t)smaller(parser->outermost, binding->depth + 1);
-    return term_var(parser->in.job, scope_index(&parser->scope, binding), span);
+    return term_var(job, scope_index(&parser->scope, binding), span);
+}
+
+// Recursion.
+
+// Gives a name its meaning inside its own value. Returns whether that took a binding.
+static bool bind_own_name(LambdaParser *parser, Span span) {
+    Name name = span_name(span);
+    const Binding *outer = scope_find(&parser->scope, name, 0);
+    bool redefines = outer && outer->kind == BOUND_BY_LET;
+    parser->redefines |= redefines;
+    bool is_bound = outer ? outer->definition != &BEING_DEFINED && !(redefines && parser->dotless)
+                          : find_definition(parser, name) != NULL;
+    bool is_recursive = table_find(&parser->recursive, &span.offset, sizeof span.offset);
+    if (is_bound && !is_recursive) {
+        return false;
+    }
+    if (is_recursive && redefines) {
+        job_failure(parser->in.job, STATUS_SCOPE, span,
+                    "`%.*s` is read as recursive, and its value does not see the earlier `%.*s`",
+                    NAME_ARGS(name), NAME_ARGS(name))
+            ->hint = "that is the rule where binders have no dot; rename one of the two";
+        VECTOR_PUSH(parser->in.job, parser->parse->warnings, *job_take_failure(parser->in.job));
+    }
+    scope_push(parser->in.job, &parser->scope, name, is_recursive ? NULL : &BEING_DEFINED)->number =
+        span.offset;
+    return true;
+}
+
+// (\f. (\x. x x) (\x. f (x x))) (\name. value)
+static const Term *fixed_point(Job *job, const Term *value, Span name) {
+    const Term *x = term_var(job, 0, name);
+    const Term *again = term_new(job, TERM_APP, x, x, name);
+    const Term *turn = term_new(job, TERM_APP, term_var(job, 1, name), again, name);
+    const Term *loop = term_new(job, TERM_APP, term_new(job, TERM_LAM, again, NULL, name),
+                                term_new(job, TERM_LAM, turn, NULL, name), name);
+    return term_new(job, TERM_APP, term_new(job, TERM_LAM, loop, NULL, name),
+                    term_new(job, TERM_LAM, value, NULL, name), name);
+}
+
+static const Term *unbind_own_name(LambdaParser *parser, const Term *value, Span name) {
+    bool is_recursive = !VECTOR_LAST(parser->scope.bindings).definition;
+    scope_pop(parser->in.job, &parser->scope);
+    return is_recursive ? fixed_point(parser->in.job, value, name) : value;
 }
 
 // The beginnings of constructs.
@@ -147,13 +191,22 @@ static void add_to_spine(LambdaParser *parser, const Term *term) {
 }
 
 static bool accept_binder(LambdaParser *parser) {
-    Name name = scanner_name(&parser->in);
+    Name name = lambda_word(&parser->in);
     if (!is_variable(parser, name)) {
         return false;
     }
     push_frame(parser, IN_LAMBDA, scanner_take(&parser->in, name.length));
     scope_push(parser->in.job, &parser->scope, name, NULL);
     return true;
+}
+
+// Whether the names that come next run on to a `.` or an arrow.
+static bool at_more_binders(const LambdaParser *parser) {
+    Scanner ahead = parser->in;
+    for (Name word = lambda_word(&ahead); is_variable(parser, word); word = lambda_word(&ahead)) {
+        scanner_take(&ahead, word.length);
+    }
+    return *ahead.at == '.' || scanner_sees_arrow(ahead);
 }
 
 // Reads up to the body, and returns the notation that the lambda is in.
@@ -164,19 +217,23 @@ static Notation begin_lambda(LambdaParser *parser, uint32_t opener_length) {
     if (!accept_binder(parser)) {
         scanner_fail(in, "the name of a variable", NULL);
     }
+    if (opener == '{') {
+        scanner_expect(in, "}");
+        return NOTATION_BRACES;
+    }
+    if (parser->textbook && *in->at != '.' && at_more_binders(parser)) {
+        while (accept_binder(parser)) {
+        }
+    }
+    bool has_dot = scanner_accept(in, ".");
+    if (!has_dot && parser->textbook && scanner_accept_arrow(in)) {
+        return NOTATION_ARROW;
+    }
+    parser->dotless |= !has_dot && opener == '\\';
     if (!parser->textbook) {
-        scanner_expect(in, opener == '{' ? "}" : ".");
-        return opener == '{' ? NOTATION_BRACES : NOTATION_GREEK;
+        return NOTATION_GREEK;
     }
-    while (accept_binder(parser)) {
-    }
-    if (scanner_accept(in, ".")) {
-        return opener == '\\' ? NOTATION_BACKSLASH : NOTATION_TEXTBOOK;
-    }
-    if (!scanner_accept(in, "->") && !scanner_accept(in, "→")) {
-        scanner_fail(in, "`.` or `->`", NULL);
-    }
-    return NOTATION_ARROW;
+    return opener == '\\' ? NOTATION_BACKSLASH : NOTATION_TEXTBOOK;
 }
 
 // `name =`
@@ -184,13 +241,16 @@ static Span parse_heading(Scanner *in) {
     if (!at_definition(in)) {
         scanner_fail(in, "a name and `=`", NULL);
     }
-    Span name = scanner_take(in, scanner_name(in).length);
+    Span name = scanner_take(in, lambda_word(in).length);
     scanner_expect(in, "=");
     return name;
 }
 
 static void begin_let_value(LambdaParser *parser) {
-    push_frame(parser, IN_VALUE, parse_heading(&parser->in));
+    Span name = parse_heading(&parser->in);
+    VECTOR_PUSH(parser->in.job, parser->parse->lets, name);
+    push_frame(parser, IN_VALUE, name);
+    VECTOR_LAST(parser->frames).binds_own_name = bind_own_name(parser, name);
     VECTOR_LAST(parser->frames).outermost_before = parser->outermost;
     parser->outermost = UINT32_MAX;
     parser->open_count++;
@@ -205,7 +265,7 @@ static uint32_t atom_start(const LambdaParser *parser) {
     if (scanner_sees(in, "λ") || scanner_sees(in, ITALIC_LAMBDA)) {
         return (uint32_t)(*in->at == *"λ" ? strlen("λ") : strlen(ITALIC_LAMBDA));
     }
-    Name word = scanner_name(in);
+    Name word = lambda_word(in);
     return is_variable(parser, word) || name_is(word, "let") ? word.length : 0;
 }
 
@@ -214,9 +274,9 @@ static void begin_atom(LambdaParser *parser, uint32_t token_length) {
     if (*in->at == '(') {
         push_frame(parser, IN_GROUP, scanner_take(in, 1));
         parser->open_count++;
-    } else if (scanner_accept_keyword(in, "let")) {
+    } else if (accept_keyword(in, "let")) {
         begin_let_value(parser);
-    } else if (scanner_name(in).length) {
+    } else if (lambda_word(in).length) {
         add_to_spine(parser, resolve(parser, scanner_take(in, token_length)));
     } else {
         Notation notation = begin_lambda(parser, token_length);
@@ -245,17 +305,21 @@ static bool takes_another_atom(const LambdaParser *parser) {
 
 static void end_let_value(LambdaParser *parser, LambdaFrame frame) {
     Scanner *in = &parser->in;
+    if (frame.binds_own_name) {
+        frame.spine = unbind_own_name(parser, frame.spine, frame.span);
+    }
     bool closed = parser->outermost > parser->scope.depth;
     parser->outermost = (uint32_t)smaller(parser->outermost, frame.outermost_before);
     parser->open_count--;
     push_frame(parser, IN_LET, frame.span);
     VECTOR_LAST(parser->frames).value = closed ? NULL : frame.spine;
     scope_push(in->job, &parser->scope, span_name(frame.span),
-               closed ? new_definition(in->job, frame.span, frame.spine) : NULL);
+               closed ? new_definition(in->job, frame.span, frame.spine) : NULL)
+        ->kind = BOUND_BY_LET;
     bool separated = scanner_accept(in, ";");
     if (parser->textbook && separated && at_definition(in)) {
         begin_let_value(parser);
-    } else if (!(parser->textbook && scanner_accept_keyword(in, "in")) && !separated) {
+    } else if (!(parser->textbook && accept_keyword(in, "in")) && !separated) {
         scanner_fail(in, parser->textbook ? "`;` or `in`" : "`;`", NULL);
     }
 }
@@ -305,10 +369,33 @@ static const Term *parse_term(LambdaParser *parser) {
     }
 }
 
-// Reads a term, and binds its free variables.
+// Reads a term that has a name, or else a bare one.
+static const Term *parse_value(LambdaParser *parser, Span name) {
+    bool is_bound = parser->in_definition && bind_own_name(parser, name);
+    const Term *value = parse_term(parser);
+    return is_bound ? unbind_own_name(parser, value, name) : value;
+}
+
+// It grows with each finding that changes the meaning of what was read before it.
+static size_t findings(const LambdaParser *parser) {
+    return parser->recursive.count + (parser->dotless && parser->redefines);
+}
+
+// Reads a term, and binds its free variables. One with a recursion is read again, three times at
+// most, since the recursion's binder changes the indices of other variables.
 static Definition *parse_closed_term(LambdaParser *parser, Span span) {
     Job *job = parser->in.job;
-    Definition *definition = new_definition(job, span, parse_term(parser));
+    Scanner start = parser->in;
+    size_t warning_count = parser->parse->warnings.count;
+    size_t known = findings(parser);
+    Definition *definition = new_definition(job, span, parse_value(parser, span));
+    while (findings(parser) != known) {
+        known = findings(parser);
+        free_variables_close(job, &parser->free);
+        parser->parse->warnings.count = warning_count;
+        parser->in = start;
+        definition->term = parse_value(parser, span);
+    }
     assert(!parser->scope.bindings.count && !parser->open_count);
     LambdaFreeVariables *free = definition->extra = JOB_NEW(job, LambdaFreeVariables);
     free->names = free_variables_close(job, &parser->free);
@@ -340,6 +427,7 @@ void lambda_parse(Job *job, LambdaParse *parse) {
                            .parse = parse,
                            .textbook = parse->syntax == LAMBDA_TEXTBOOK};
     Scanner *in = &parser.in;
+    in->warnings = &parse->warnings;
     parse->notation = parser.textbook ? NOTATION_BACKSLASH : NOTATION_GREEK;
     while (!parse->one_term && at_definition(in)) {
         parse_definition(&parser);

@@ -26,10 +26,15 @@ typedef struct LambdaParse {
     bool has_lambda;
     // The first binder whose body would run further in the textbook's notation, if there is one.
     Span cut_short;
+    VECTOR(Span) lets; // their names
+    Failures warnings;
 } LambdaParse;
 
 void lambda_parse(Job *job, LambdaParse *parse);
 
-bool lambda_is_blank(const char *line, size_t length);
+// False of a bare term, which is `main` without saying so.
+static inline bool lambda_is_named(const Definition *definition) {
+    return name_equal(span_name(definition->span), definition->name);
+}
 
 #endif
