@@ -58,8 +58,20 @@ static void infer(Evaluation *evaluation) {
     show(evaluation, term, (PrintStyle){.notation = is_fmc ? NOTATION_FMC : NOTATION_EAC});
 }
 
+// Inferring boxes for every link of a chain would take quadratic time.
+static bool is_link_of_long_chain(const Evaluation *evaluation) {
+    enum { LONGEST_CHAIN = 1024 };
+    const Definition *definition = evaluation->input->definition;
+    return definition && definition->chain > LONGEST_CHAIN && !evaluation->runner->alone &&
+           !name_is(definition->name, "main");
+}
+
 static void check(Evaluation *evaluation) {
     const Subject *subject = &evaluation->subject;
+    if (is_link_of_long_chain(evaluation)) {
+        text_add(evaluation->job, &evaluation->text, "ok; check it alone to learn if boxes exist");
+        return;
+    }
     evaluation_plan(evaluation);
     evaluation->engine = subject->host_reason ? EAC_ENGINE_HOST : EAC_ENGINE_NET;
     text_add(evaluation->job, &evaluation->text, "ok");

@@ -4,6 +4,7 @@
 
 #include "run/feed.h"
 #include "run/runner.h"
+#include "term/need.h"
 
 typedef enum Stage {
     STAGE_PARSE,
@@ -18,6 +19,16 @@ typedef enum Stage {
     STAGE_FAILED, // with the cause in the job
 } Stage;
 
+// The state of by_need.c.
+typedef struct ByNeed {
+    NeedMachine *machine; // NULL until it starts
+    uint64_t steps;
+    uint64_t most_steps;
+    double next_turn;
+    bool halts; // boxes were found while it ran
+    bool is_over;
+} ByNeed;
+
 // Set the first three, and zero the rest.
 typedef struct Evaluation {
     Runner *runner;
@@ -28,6 +39,7 @@ typedef struct Evaluation {
     Subject subject;
     NetView net;
     bool unfolds; // no application of this run may wait for its argument
+    ByNeed by_need;
     Form form;
     Text text;
 
@@ -35,7 +47,6 @@ typedef struct Evaluation {
     const char *device;
     const char *host_reason; // NULL, or why the host took over
     Resource net_lacked;     // if that is because the net ran out
-    uint64_t net_steps;      // the limit that it had
     eac_stats stats;
 } Evaluation;
 
@@ -57,7 +68,9 @@ static inline PrintStyle style_of(const Evaluation *evaluation) {
 }
 
 static inline void evaluation_plan(Evaluation *evaluation) {
-    language_of(evaluation)->plan(evaluation->job, book_of(evaluation), &evaluation->subject);
+    if (!evaluation->subject.term || !evaluation->subject.boxed) {
+        language_of(evaluation)->plan(evaluation->job, book_of(evaluation), &evaluation->subject);
+    }
 }
 
 // Plans, and builds the net. Returns false, with the host's reason set, if there is none.

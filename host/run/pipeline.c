@@ -1,14 +1,12 @@
 #include "run/pipeline.h"
 
 #include "net/readback.h"
-#include "term/need.h"
+#include "run/by_need.h"
 #include "term/rewrite.h"
 
 enum {
     // The default limits on work that may diverge.
     REWRITE_DEFAULT_STEPS = 50000000,
-    // A stratified term can diverge by need only if it is stuck, so it is given much longer.
-    STRATIFIED_NEED_STEPS = 1000000000,
     TRACE_DEFAULT_STEPS = 10000,
 };
 
@@ -29,6 +27,13 @@ static void read_subject(Evaluation *evaluation) {
     }
     if (call_of(evaluation)->options.flags & EAC_CANONICAL) {
         evaluation->subject.notation = NOTATION_EAC;
+    }
+}
+
+// A term whose net was in a pack may have been forgotten.
+static void recall_subject(Evaluation *evaluation) {
+    if (!evaluation->subject.term) {
+        read_subject(evaluation);
     }
 }
 
@@ -86,12 +91,6 @@ static Stage parse(Evaluation *evaluation) {
 
 static Stage compile(Evaluation *evaluation) {
     if (call_of(evaluation)->options.action == EAC_NORMALIZE_BY_NEED) {
-        if (evaluation->subject.term) {
-            evaluation_plan(evaluation);
-        }
-        if (evaluation->subject.boxed) {
-            job_default_steps(evaluation->job, STRATIFIED_NEED_STEPS);
-        }
         return STAGE_BY_NEED;
     }
     Net net = {0};
@@ -138,16 +137,28 @@ static Stage load(Pipeline *pipeline) {
     return after_reading(evaluation, reduction_advance(&pipeline->reduction));
 }
 
+static Stage reduce(Pipeline *pipeline) {
+    Evaluation *evaluation = &pipeline->evaluation;
+    Stage next = after_reading(evaluation, reduction_advance(&pipeline->reduction));
+    if (next != STAGE_REDUCE || !by_need_has_turn(evaluation)) {
+        return next;
+    }
+    recall_subject(evaluation);
+    if (!by_need_take_turn(evaluation, &pipeline->reduction.engine.stats)) {
+        return STAGE_REDUCE;
+    }
+    evaluation->host_reason = "its net does far more work than the result needs";
+    return STAGE_BY_NEED;
+}
+
 static Stage evaluate_by_need(Evaluation *evaluation) {
     const Language *language = language_of(evaluation);
     evaluation->engine = EAC_ENGINE_HOST;
     evaluation->device = "cpu";
-    if (language->evaluate_on_host) {
-        language->evaluate_on_host(evaluation->job, &evaluation->subject, &evaluation->text);
-    } else {
-        job_default_steps(evaluation->job, NEED_DEFAULT_STEPS);
-        need_normalize(evaluation->job, evaluation->subject.term, &evaluation->form);
+    if (!language->evaluate_on_host) {
+        return by_need_advance(evaluation);
     }
+    language->evaluate_on_host(evaluation->job, &evaluation->subject, &evaluation->text);
     return STAGE_PRINT;
 }
 
@@ -173,6 +184,7 @@ static Stage end_text(Evaluation *evaluation) {
 }
 
 static Stage print(Evaluation *evaluation) {
+    by_need_stop(evaluation);
     if (!language_of(evaluation)->read_net) {
         print_form(evaluation->job, &evaluation->form, style_of(evaluation), &evaluation->text);
     }
@@ -189,7 +201,7 @@ static Stage run_stage(Pipeline *pipeline) {
     case STAGE_LOAD:
         return load(pipeline);
     case STAGE_REDUCE:
-        return after_reading(evaluation, reduction_advance(&pipeline->reduction));
+        return reduce(pipeline);
     case STAGE_BY_NEED:
         return evaluate_by_need(evaluation);
     case STAGE_REWRITE:
@@ -204,8 +216,8 @@ static Stage run_stage(Pipeline *pipeline) {
 }
 
 // A net works eagerly, so it may run out on work that the result does not need. The host then gets
-// all the memory, and what is left of the time.
-static Stage after_net_failed(Evaluation *evaluation) {
+// all the memory, and what is left of the time. Returns false if the failure is final.
+static bool leave_net(Evaluation *evaluation) {
     Job *job = evaluation->job;
     const Call *call = call_of(evaluation);
     Resource lacked = job->failure.exhausted;
@@ -216,36 +228,52 @@ static Stage after_net_failed(Evaluation *evaluation) {
     } else if (job->failure.status == STATUS_STUCK && language_of(evaluation)->why_net_sticks) {
         evaluation->host_reason = language_of(evaluation)->why_net_sticks;
     } else {
-        return STAGE_FAILED;
+        return false;
     }
     *evaluation = (Evaluation){evaluation->runner,
                                job,
                                evaluation->input,
+                               .by_need.halts = evaluation->by_need.halts,
                                .engine = evaluation->engine,
                                .device = evaluation->device,
                                .host_reason = evaluation->host_reason,
                                .net_lacked = lacked,
-                               .net_steps = job->limits.steps,
                                .stats = evaluation->stats};
     runner_release(evaluation->runner);
     double deadline = job->deadline;
     job_reset(job, evaluation->runner->limits);
     job->deadline = deadline;
-    return STAGE_PARSE;
+    return true;
+}
+
+static void find_stuck(Job *job, void *evaluation) {
+    (void)job;
+    recall_subject(evaluation);
+    by_need_find_stuck(evaluation);
+}
+
+// Neither a net nor a fast evaluation knows where it is stuck, so the host runs the term again.
+static void place_stuck(Evaluation *evaluation) {
+    Job *job = evaluation->job;
+    Failure unplaced = job->failure;
+    if (job_try(job, find_stuck, evaluation) || job->failure.status != STATUS_STUCK) {
+        job->failure = unplaced;
+    }
 }
 
 static Stage after_failure(Evaluation *evaluation) {
-    Job *job = evaluation->job;
+    const Failure *failure = &evaluation->job->failure;
     Stage stage = evaluation->stage;
     if (stage >= STAGE_COMPILE && stage <= STAGE_REDUCE &&
-        call_of(evaluation)->options.action == EAC_NORMALIZE) {
-        return after_net_failed(evaluation);
+        call_of(evaluation)->options.action == EAC_NORMALIZE && leave_net(evaluation)) {
+        return STAGE_PARSE;
     }
-    // If the host runs out as well, the limit to raise is the net's.
-    Resource lacked = job->failure.exhausted;
-    if (evaluation->net_lacked && (lacked == RESOURCE_MEMORY || lacked == RESOURCE_STEPS)) {
-        job->limits.steps = evaluation->net_steps;
-        job_note_exhausted(job, evaluation->net_lacked);
+    if (failure->status == STATUS_STUCK && stage >= STAGE_LOAD && stage <= STAGE_BY_NEED &&
+        !language_of(evaluation)->evaluate_on_host) {
+        place_stuck(evaluation);
+    }
+    // If the host lacks the same thing, there is no more to say than that the net did.
+    if (evaluation->net_lacked && failure->exhausted == evaluation->net_lacked) {
         evaluation->engine = EAC_ENGINE_NET;
     }
     return STAGE_FAILED;

@@ -2,7 +2,7 @@
 //
 //     PARSE ─► COMPILE ─► LOAD ─► REDUCE ─► PRINT ─► DONE
 //       │         │                 │         ▲
-//       ├─────────┴───► BY_NEED ◄───┘─────────┤     with no net, or one that runs out
+//       ├─────────┴◄──► BY_NEED ◄───┘─────────┤     with no net, or one that runs out or loses
 //       ├─────────────► REWRITE ──────────────┘     for --boxes
 //       └─────────────► INSPECT ─────────────────► DONE
 //

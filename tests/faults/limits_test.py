@@ -10,6 +10,8 @@ ADDRESS_SPACE = 256 * MIB
 # Both the λ-calculus and elsa read these.
 OMEGA = "(\\x -> x x) (\\x -> x x)"
 GROWING = "(\\x -> x x x) (\\x -> x x x)"
+# This one is no plain loop, since it never comes back to the same term.
+PILING = "(\\x -> x x) (\\x y -> x x (y y)) (\\z -> z)"
 
 
 def power_of_two(exponent):
@@ -41,7 +43,7 @@ class Limits(ProgramTest):
             ("a.eac", power_of_two(60), "-l"),
             ("a.eac", power_of_two(60), "--boxes"),
             ("a.lam", full_tree(60)),
-            ("a.lam", GROWING),
+            ("a.lam", PILING),
             ("a.lc", f"eval e : {GROWING} =~> x", "--timeout", "100"),
         ]:
             self.refused(name, text, "--max-", *options, address_space=ADDRESS_SPACE)
@@ -89,7 +91,7 @@ class Limits(ProgramTest):
                 self.assertEqual(re.findall("; raise (.*)", message), [flag])
 
     def test_a_limit_costs_one_line_of_a_batch(self):
-        terms = self.write("terms.lam", f"\\x. x\n{full_tree(60)}\n{GROWING}\n\\y. y\n")
+        terms = self.write("terms.lam", f"\\x. x\n{full_tree(60)}\n{PILING}\n\\y. y\n")
         run = self.run_program("--print", "eac", "--batch", terms, address_space=ADDRESS_SPACE)
         self.assertEqual(run.returncode, 3, run.stderr)
         self.assertRegex(run.stdout, r"\A\[a\] a\n(error: .*--max-.*\n){2}\[a\] a\n\Z")

@@ -1,0 +1,201 @@
+#include "run/by_need.h"
+
+#include "base/minmax.h"
+#include "term/infer.h"
+
+// About a minute's worth: the default limit on a term that is run by itself.
+static const uint64_t LONG_STEPS = 4000000000;
+
+enum {
+    // A run is reviewed after so many steps, and again whenever they have grown by this factor.
+    FIRST_REVIEW = 1 << 16,
+    REVIEW_GROWTH = 4,
+    // From its second review on, the search for boxes may cost this part of the steps so far.
+    SEARCH_PARTS = 16,
+
+    // Beside a net, the host has this part of the steps and of the time, once the net has a start.
+    TURN_PARTS = 32,
+    HEAD_START = 1 << 20,
+    SHORTEST_TURN = 1 << 13,
+    LONGEST_TURN = 1 << 20,
+    // It waits while it holds more than an allowance, which grows with the net's size and age.
+    LEAST_ALLOWANCE = 1 << 20,
+    NET_BYTES_A_BYTE = 8,
+    NET_STEPS_A_BYTE = 64,
+    MEMORY_PARTS = 16,
+
+    STEPS_A_CHECKED_STEP = 4,
+};
+
+// The checks that fail wherever the term's net would leave it stuck.
+static NeedChecks checks_of_net(const Evaluation *evaluation) {
+    const Language *language = language_of(evaluation);
+    return language->infers_boxes || language->why_net_sticks ? NEED_CHECKS_NUMBERS
+                                                              : NEED_CHECKS_BOXES;
+}
+
+static const Form *advance(Evaluation *evaluation, uint64_t steps) {
+    Job *job = evaluation->job;
+    uint64_t start = job->steps;
+    const Form *result = need_advance(evaluation->by_need.machine, steps);
+    evaluation->by_need.steps += job->steps - start;
+    return result;
+}
+
+void by_need_stop(Evaluation *evaluation) {
+    ByNeed *run = &evaluation->by_need;
+    if (run->machine) {
+        need_release(run->machine);
+    }
+    run->machine = NULL;
+    run->is_over = true;
+}
+
+// In the place of a net.
+
+// Written boxes are no proof of halting, since by need they are erased. Inferred ones are.
+static uint64_t default_limit(Evaluation *evaluation) {
+    if (evaluation->by_need.halts || infer_boxes(evaluation->job, evaluation->subject.term).boxed) {
+        return UINT64_MAX;
+    }
+    if (!evaluation->host_reason) {
+        evaluation_plan(evaluation);
+    }
+    bool passes_over_net = !evaluation->host_reason && evaluation->subject.boxed;
+    return evaluation->runner->alone || passes_over_net ? LONG_STEPS : NEED_DEFAULT_STEPS;
+}
+
+static void check_default_limit(Evaluation *evaluation) {
+    Job *job = evaluation->job;
+    ByNeed *run = &evaluation->by_need;
+    if (need_is_looping(run->machine)) {
+        job_failure(job, STATUS_LIMIT, NO_SPAN,
+                    "the term has no normal form: its reduction goes round in a loop")
+            ->hint = "to run it all the same, set --max-steps";
+        job_throw(job);
+    }
+    if (run->steps >= run->most_steps && run->most_steps == NEED_DEFAULT_STEPS) {
+        run->most_steps = default_limit(evaluation);
+    }
+    if (run->steps >= run->most_steps) {
+        job_limit_steps(job, run->most_steps);
+        job_exhausted(job, RESOURCE_STEPS);
+    }
+}
+
+static bool find_boxes(Evaluation *evaluation) {
+    Subject *subject = &evaluation->subject;
+    ByNeed *run = &evaluation->by_need;
+    if (!language_of(evaluation)->infers_boxes || !subject->obstacle.source ||
+        !evaluation->host_reason || run->halts || run->steps < FIRST_REVIEW * REVIEW_GROWTH) {
+        return false;
+    }
+    subject->boxed = infer_boxes_by_reducing(evaluation->job, subject->term,
+                                             FIRST_REVIEW + run->steps / SEARCH_PARTS);
+    if (subject->boxed) {
+        run->halts = true;
+        subject->obstacle = NO_SPAN;
+        evaluation->host_reason = subject->host_reason = NULL;
+        evaluation->device = NULL;
+    }
+    return subject->boxed;
+}
+
+Stage by_need_advance(Evaluation *evaluation) {
+    ByNeed *run = &evaluation->by_need;
+    bool is_limited = call_of(evaluation)->limits.steps;
+    if (!run->machine) {
+        run->machine = need_start(evaluation->job, evaluation->subject.term, NEED_CHECKS_NUMBERS);
+        run->most_steps = is_limited ? UINT64_MAX : NEED_DEFAULT_STEPS;
+    }
+    uint64_t steps = larger(FIRST_REVIEW, run->steps * (REVIEW_GROWTH - 1));
+    const Form *result = advance(evaluation, smaller(steps, run->most_steps - run->steps));
+    if (result) {
+        evaluation->form = *result;
+        return STAGE_PRINT;
+    }
+    if (find_boxes(evaluation)) {
+        return STAGE_COMPILE;
+    }
+    if (!is_limited) {
+        check_default_limit(evaluation);
+    }
+    return STAGE_BY_NEED;
+}
+
+// Beside a net.
+
+// A run that began before its net was doing well for all that is known, and has an equal share.
+static uint64_t turn_parts(const ByNeed *run) {
+    return run->halts ? 1 : TURN_PARTS;
+}
+
+// As the share is counted in steps, a slow device is no reason for the host to win.
+static uint64_t steps_due(const Evaluation *evaluation) {
+    uint64_t share = evaluation->job->steps / turn_parts(&evaluation->by_need);
+    return share - smaller(share, evaluation->by_need.steps);
+}
+
+bool by_need_has_turn(const Evaluation *evaluation) {
+    return evaluation->job->steps >= HEAD_START && !evaluation->by_need.is_over &&
+           !language_of(evaluation)->evaluate_on_host && steps_due(evaluation) >= SHORTEST_TURN &&
+           clock_seconds() >= evaluation->by_need.next_turn;
+}
+
+typedef struct Turn {
+    Evaluation *evaluation;
+    uint64_t steps;
+    uint64_t allowance;
+    bool has_result;
+} Turn;
+
+static void run_turn(Job *job, void *context) {
+    Turn *turn = context;
+    Evaluation *evaluation = turn->evaluation;
+    ByNeed *run = &evaluation->by_need;
+    if (!run->machine) {
+        run->machine = need_start(job, evaluation->subject.term, checks_of_net(evaluation));
+    }
+    uint64_t end = run->steps + turn->steps;
+    while (!turn->has_result && run->steps < end && need_bytes(run->machine) <= turn->allowance) {
+        turn->has_result = advance(evaluation, SHORTEST_TURN);
+    }
+}
+
+bool by_need_take_turn(Evaluation *evaluation, const RunStats *net) {
+    Job *job = evaluation->job;
+    ByNeed *run = &evaluation->by_need;
+    uint64_t net_steps = job->steps;
+    uint64_t limit = job->limits.steps;
+    uint64_t allowance =
+        LEAST_ALLOWANCE + net->peak_bytes / NET_BYTES_A_BYTE + net_steps / NET_STEPS_A_BYTE;
+    if (job->limits.memory) {
+        allowance = smaller(allowance, job->limits.memory / MEMORY_PARTS);
+    }
+    Turn turn = {evaluation, smaller(steps_due(evaluation), LONGEST_TURN),
+                 run->halts ? UINT64_MAX : allowance, false};
+    double start = clock_seconds();
+    // The turn is not counted against the net, which is also left to find any fault for itself.
+    job_limit_steps(job, 0);
+    if (!job_try(job, run_turn, &turn)) {
+        job->failure.status = STATUS_OK;
+        by_need_stop(evaluation);
+    }
+    job->steps = net_steps;
+    job_limit_steps(job, limit);
+    double now = clock_seconds();
+    run->next_turn = now + (now - start) * (double)turn_parts(run);
+    return turn.has_result;
+}
+
+// After a term is stuck.
+
+void by_need_find_stuck(Evaluation *evaluation) {
+    Job *job = evaluation->job;
+    bool by_net = evaluation->engine == EAC_ENGINE_NET;
+    by_need_stop(evaluation);
+    job_limit_steps(job, 0);
+    evaluation->by_need.machine =
+        need_start(job, evaluation->subject.term, by_net ? NEED_CHECKS_BOXES : NEED_CHECKS_CALLS);
+    advance(evaluation, NEED_DEFAULT_STEPS + STEPS_A_CHECKED_STEP * evaluation->by_need.steps);
+}
