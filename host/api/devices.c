@@ -8,6 +8,13 @@ const char *eac_backends(void) {
     return device_backends_built();
 }
 
+void eac_set_notice_callback(eac_session *session,
+                             void (*on_notice)(void *user, const char *message), void *user) {
+    if (session) {
+        session->devices.on_notice = (NoticeCallback){on_notice, user};
+    }
+}
+
 typedef struct Listener {
     void (*on_device)(void *user, const eac_device *device);
     void *user;
@@ -21,8 +28,9 @@ static void list_devices(Job *job, eac_session *session, const Call *call, const
         const DeviceInfo *info = &list.items[i];
         char label[DEVICE_LABEL_SIZE];
         device_label(info, label);
-        listener->on_device(listener->user, &(eac_device){label, info->name, info->is_gpu,
-                                                          info->compute_units, info->memory});
+        listener->on_device(listener->user,
+                            &(eac_device){label, info->name, info->is_gpu, info->compute_units,
+                                          info->memory, info->driver});
     }
     for (size_t i = 0; i < list.left_out.count; i++) {
         list.left_out.items[i].exhausted = RESOURCE_NONE; // no option raises it

@@ -1,57 +1,6 @@
-// The public calls that load definitions, and evaluate or check inputs.
+// The public calls that evaluate or check inputs.
 #include "api/session.h"
 #include "run/batch.h"
-
-typedef struct Sources {
-    const char *language;
-    const eac_source *items;
-    size_t count;
-} Sources;
-
-// In a typed language a definition is a claim, even if nothing uses it.
-static void warn_of_refusals(Job *job, const Book *book, Failures *warnings) {
-    for (size_t i = 0; i < book->definitions.count; i++) {
-        const Definition *definition = book->definitions.items[i];
-        if (definition->failure) {
-            VECTOR_PUSH(job, *warnings,
-                        *job_failure(job, STATUS_TYPE, definition->span, "`%.*s` is refused: %s",
-                                     NAME_ARGS(definition->name), definition->failure->message));
-        }
-    }
-}
-
-static void load(Job *job, eac_session *session, const Call *call, const void *arguments) {
-    const Sources *sources = arguments;
-    const char *name = sources->language ? sources->language : language_table[0]->name;
-    const Language *language = language_find(name);
-    Program *program = &session->program;
-    program->loaded = false;
-    if (!language) {
-        job_fail(job, STATUS_USAGE, NO_SPAN,
-                 "'%.*s' is not a language of terms; use eac, fmc, lam, lambda, ult, ac or eatt",
-                 NAME_ARGS(name_of(name)));
-    }
-    if (sources->count && !sources->items) {
-        job_fail(job, STATUS_USAGE, NO_SPAN, "there are no sources to read");
-    }
-    program_load(job, program,
-                 &(ProgramText){language, sources->items, sources->count,
-                                call->options.flags & EAC_UNCHECKED},
-                 call->limits);
-    Failures warnings = {0};
-    for (size_t i = 0; i < program->book.warnings.count; i++) {
-        VECTOR_PUSH(job, warnings, program->book.warnings.items[i]);
-    }
-    if (language->print_type && !(call->options.flags & EAC_ALL_DEFINITIONS)) {
-        warn_of_refusals(job, &program->book, &warnings);
-    }
-    session_remark(session, warnings.items, warnings.count, EAC_WARNING);
-}
-
-eac_status eac_load(eac_session *session, const eac_options *options, const char *language,
-                    const eac_source *sources, size_t count) {
-    return session_call(session, options, load, &(Sources){language, sources, count});
-}
 
 // Loads an empty book if there is none.
 static const Book *book_for(Job *job, const Call *call) {

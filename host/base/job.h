@@ -42,6 +42,7 @@ typedef struct Remark {
 typedef struct Failure {
     Status status;
     Resource exhausted; // which limit, for STATUS_LIMIT
+    bool unfinished;    // for STATUS_SYNTAX: the text ends too soon
     Span span;
     Remark related;   // a second place, such as the other use of a variable
     const char *hint; // NULL, or lines to show under the carets: static, or the job's memory

@@ -27,6 +27,11 @@ typedef struct Span {
 
 #define NO_SPAN ((Span){NULL, 0, 0})
 
+// A scanner may work on a copy of its source, which shares only the name.
+static inline bool span_is_in(Span span, const Source *source) {
+    return span.source && source && span.source->name == source->name;
+}
+
 // Both count from 1, and columns count characters.
 typedef struct Position {
     uint64_t line;

@@ -11,16 +11,24 @@
 
 typedef struct Backend Backend;
 
+// Who is told that opening a device will be slow. It may be zero.
+typedef struct NoticeCallback {
+    void (*call)(void *user, const char *message);
+    void *user;
+} NoticeCallback;
+
 typedef struct DeviceInfo {
     const Backend *backend;
     uint32_t index; // N in cuda:N or opencl:N
     char name[128];
+    char driver[64]; // its version
     bool is_gpu;
     bool has_own_memory; // rather than a part of the host's
     uint32_t compute_units;
     uint32_t resident_items; // the work-items that fill the device
     uint64_t memory;         // the bytes that may be used
     uint64_t largest_buffer;
+    NoticeCallback on_notice; // set by whoever opens it
 } DeviceInfo;
 
 typedef struct DeviceList {

@@ -76,6 +76,7 @@ void devices_choose(Job *job, Devices *devices, const char *selector, uint32_t t
         devices->choice = CHOICE_AUTO_NUMBERED;
     } else if (strcmp(selector, "auto") != 0) {
         DeviceInfo info = device_find(job, selector);
+        info.on_notice = devices->on_notice;
         bool host = info.backend == &cpu_backend;
         open_device(job, host ? &devices->host : &devices->other, &info, devices->threads);
         devices->choice = host ? CHOICE_HOST : CHOICE_OTHER;
@@ -137,6 +138,7 @@ static void open_other(Job *job, void *context) {
         }
     }
     DeviceInfo info = index < list.count ? list.items[index] : device_find(job, devices->selector);
+    info.on_notice = devices->on_notice;
     search->found = true;
     if (numbered ? info.backend != &cpu_backend : is_gpu) {
         open_device(job, &devices->other, &info, devices->threads);

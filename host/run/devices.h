@@ -37,6 +37,7 @@ typedef struct Devices {
     char selector[DEVICE_LABEL_SIZE];
     OpenDevice host;
     OpenDevice other;
+    NoticeCallback on_notice;
 
     // Its holder may use the engine's workspaces on these two, and all of a call's memory.
     pthread_mutex_t claim;

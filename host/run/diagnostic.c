@@ -146,6 +146,7 @@ static void describe(Job *job, void *context) {
             new_diagnostic(describer, description->severity, failure->span, failure->message);
         first->hint = copy_string(job, failure->hint);
         first->limit = limit_of_resource[failure->exhausted];
+        first->unfinished = failure->unfinished;
         if (describer->print_heading && failure->span.source) {
             Text heading = {0};
             describer->print_heading(job, failure, &heading);

@@ -102,6 +102,8 @@ static void read_book(Job *job, void *context) {
                                               given->bytes, given->length);
     }
     program->language->load(job, &program->book, loading->sources, count, program->unchecked);
+    program->sources = loading->sources;
+    program->source_count = count;
     program->loaded = true;
 }
 
@@ -110,6 +112,7 @@ void program_load(Job *job, Program *program, const ProgramText *text, Limits li
     program_init(program, program->job.cancelled);
     program->language = text->language;
     program->unchecked = text->unchecked;
+    program->book.replaces = text->replaces;
     job_restart(&program->job, limits);
     Loading loading = {program, text, NULL};
     if (!job_try(&program->job, read_book, &loading)) {

@@ -10,6 +10,8 @@ typedef struct Program {
     const Language *language;
     bool loaded;
     bool unchecked;
+    Source *sources;
+    size_t source_count;
     Book book;
     bool compiled;
     Library library;
@@ -22,6 +24,7 @@ typedef struct ProgramText {
     const eac_source *sources;
     size_t count;
     bool unchecked;
+    bool replaces; // see Book
 } ProgramText;
 
 // Replaces the definitions, with none if it fails.

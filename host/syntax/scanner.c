@@ -206,7 +206,8 @@ static Failure *expected(const Scanner *scanner, const char *wanted, const char 
     }
     scanner->lexicon->explain(scanner, &token);
     if (scanner_at_end(scanner)) {
-        job_failure(job, STATUS_SYNTAX, token.span, "expected %s, but the text ends", wanted);
+        job_failure(job, STATUS_SYNTAX, token.span, "expected %s, but the text ends", wanted)
+            ->unfinished = true;
     } else {
         job_failure(job, STATUS_SYNTAX, token.span, "expected %s, but found %s`%.*s`", wanted,
                     token.kind, NAME_ARGS(span_name(token.span)));

@@ -15,10 +15,15 @@ typedef struct Book {
     Definitions compiled;
     Notation notation;
     Failures warnings;
-    void *extra; // the language's own
+    bool replaces; // a definition may take the place of one from an earlier source
+    void *extra;   // the language's own
 } Book;
 
-// Adds a definition with no term yet. Fails with STATUS_SCOPE if the name is taken.
+static inline bool book_may_replace(const Book *book, Span earlier, Span later) {
+    return book->replaces && !span_is_in(earlier, later.source);
+}
+
+// Adds a definition with no term yet. Fails with STATUS_SCOPE if the name is taken for good.
 Definition *book_define(Job *job, Book *book, Name name, Span span);
 
 // NULL if there is none.

@@ -70,6 +70,7 @@ typedef struct eac_diagnostic {
     size_t mark_offset;    // the bytes of the excerpt to point at
     size_t mark_length;
     eac_limit limit; // the one that was reached, if an option can raise it
+    bool unfinished; // a syntax error of a text that ends too soon, so more of it may mend it
 } eac_diagnostic;
 
 typedef struct eac_stats {
@@ -122,7 +123,8 @@ enum eac_flag {
     EAC_ELSA_JSON = 8, // eac_check_proofs: the text is elsa's JSON report, after a failure too
     EAC_TIMED = 16,    // time each stage, and find how wide a net could be, at a small cost
     // eac_load: give no warning of a refused EA-TT definition, since each will get a result
-    EAC_ALL_DEFINITIONS = 32
+    EAC_ALL_DEFINITIONS = 32,
+    EAC_ALL_OR_NONE = 64 // eac_load, eac_add_definitions: fail if a new definition is refused
 };
 
 // Set `size` to sizeof(eac_options). Zero is the default for all the rest.
@@ -176,12 +178,19 @@ EAC_API const eac_diagnostic *eac_diagnostics(const eac_session *session);
 // handler.
 EAC_API void eac_cancel(eac_session *session);
 
+// `on_notice` is told when a call is about to be slow for a reason that users cannot see, as when
+// OpenCL first compiles the kernels. It may run on any thread, beside another callback.
+EAC_API void eac_set_notice_callback(eac_session *session,
+                                     void (*on_notice)(void *user, const char *message),
+                                     void *user);
+
 typedef struct eac_device {
     const char *label; // "cuda:0", "opencl:1", "cpu"
     const char *name;
     bool is_gpu;
     uint32_t compute_units;
     uint64_t memory;
+    const char *driver; // its version; empty for "cpu"
 } eac_device;
 
 // GPUs first, then other OpenCL devices, then "cpu".
@@ -199,6 +208,15 @@ EAC_API eac_status eac_self_test(eac_session *session, const eac_options *option
 // It succeeds though some definitions are refused; in EA-TT, eac_diagnostics then warns of each.
 EAC_API eac_status eac_load(eac_session *session, const eac_options *options, const char *language,
                             const eac_source *sources, size_t count);
+// The same, but keeps the earlier definitions whose names these do not take, and changes nothing if
+// it fails. `language` may be NULL for the session's. Another language starts afresh, with a
+// warning. The earlier sources are read again, so it takes as long as loading them all.
+EAC_API eac_status eac_add_definitions(eac_session *session, const eac_options *options,
+                                       const char *language, const eac_source *sources,
+                                       size_t count);
+// The definitions' names, in the order that they were first defined.
+EAC_API eac_status eac_list_definitions(eac_session *session,
+                                        void (*on_name)(void *user, const char *name), void *user);
 
 // These four return EAC_OK once every result has been given: each result has a status of its own.
 // Many terms in one call share the device's launches, and are far faster than a call for each.

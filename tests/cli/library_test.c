@@ -377,6 +377,58 @@ static void sessions_are_independent(void **state) {
     }
 }
 
+static eac_status add(eac_session *session, const char *language, const char *text) {
+    eac_options options = {.size = sizeof options, .flags = EAC_ALL_OR_NONE | EAC_DECODE};
+    eac_source source = {"added", text, strlen(text)};
+    return eac_add_definitions(session, &options, language, &source, 1);
+}
+
+static void record_name(void *user, const char *name) {
+    Record *record = user;
+    size_t used = strlen(record->log);
+    snprintf(record->log + used, sizeof record->log - used, "%s ", name);
+}
+
+static void an_added_definition_replaces_its_namesake(void **state) {
+    static const struct {
+        const char *language, *first, *second, *log;
+    } cases[] = {
+        {"fmc", "def a: 1 def b: a", "def a: 2", "- 0 ok 2\n- 0 ok 2\na b "},
+        {"eac", "a = [x] x b = a", "a = [x] [y] x", "- 0 ok [a] [b] a\n- 0 ok [a] [b] a\na b "},
+        {"ac", "a = λx.x\nb = a", "a = λx.λy.x", "- 0 ok λa. λb. a\n- 0 ok λa. λb. a\na b "},
+        {"eatt", "a = Type; b = a;", "a = Type;", "- 0 ok λa. a\n- 0 ok λa. a\na b "},
+        // Here a definition sees only earlier ones.
+        {"lambda", "a = yes\nb = a", "a = no", "- 0 ok no\n- 0 ok yes\na b "},
+    };
+    Record *record = *state;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        record->log[0] = '\0';
+        assert_int_equal(add(record->session, cases[i].language, cases[i].first), EAC_OK);
+        assert_non_null(strstr(eac_diagnostics(record->session)->message, "are dropped"));
+        assert_int_equal(add(record->session, NULL, cases[i].second), EAC_OK);
+        assert_null(eac_diagnostics(record->session));
+        assert_int_equal(evaluate(record, "a"), EAC_OK);
+        assert_int_equal(evaluate(record, "b"), EAC_OK);
+        assert_int_equal(eac_list_definitions(record->session, record_name, record), EAC_OK);
+        assert_string_equal(record->log, cases[i].log);
+    }
+}
+
+static void a_failed_addition_changes_nothing(void **state) {
+    Record *record = *state;
+    assert_int_equal(add(record->session, NULL, "two = [x] (x x)"), EAC_STRATIFICATION);
+    assert_string_equal(eac_diagnostics(record->session)->excerpt, "two = [x] (x x)");
+    assert_int_equal(add(record->session, NULL, "two = big"), EAC_SCOPE);
+    assert_int_equal(add(record->session, NULL, "two = [x] x two = [y] y"), EAC_SCOPE);
+    assert_int_equal(add(record->session, "elsa", ""), EAC_USAGE);
+    assert_int_equal(add(record->session, NULL, "two = ([x] x"), EAC_SYNTAX);
+    assert_true(eac_diagnostics(record->session)->unfinished);
+    assert_int_equal(add(record->session, "fmc", "def two: )"), EAC_SYNTAX);
+    assert_false(eac_diagnostics(record->session)->unfinished);
+    assert_int_equal(evaluate(record, "two"), EAC_OK);
+    assert_string_equal(record->log, "- 0 ok " TWO "\n");
+}
+
 static void extensions_name_languages(void **state) {
     (void)state;
     assert_string_equal(eac_language_of("my proofs/HOMEWORK.LC"), ".lc");
@@ -394,6 +446,8 @@ int main(void) {
         SESSION_TEST(definitions_have_names_and_lines),
         SESSION_TEST(a_load_warns_of_each_refused_proof),
         SESSION_TEST(a_failed_load_says_where_and_leaves_nothing),
+        SESSION_TEST(an_added_definition_replaces_its_namesake),
+        SESSION_TEST(a_failed_addition_changes_nothing),
         SESSION_TEST(bad_arguments_are_refused),
         SESSION_TEST(options_can_grow),
         SESSION_TEST(a_stream_may_be_cut_anywhere),

@@ -140,6 +140,10 @@ static void set_memory(DeviceInfo *info, size_t bytes) {
 static bool describe_card(Job *job, const Cuda *cuda, DeviceInfo *info) {
     *info = (DeviceInfo){.backend = &cuda_backend, .is_gpu = true};
     CALL(job, cuda, cuDeviceGetName, info->name, (int)sizeof info->name - 1, cuda->card);
+    int version = 0;
+    CALL(job, cuda, cuDriverGetVersion, &version);
+    (void)snprintf(info->driver, sizeof info->driver, "CUDA %d.%d", version / 1000,
+                   version % 1000 / 10);
     uint32_t major = attribute(job, cuda, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR);
     uint32_t minor = attribute(job, cuda, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR);
     if (major * 10 + minor < EAC_CUDA_OLDEST) {

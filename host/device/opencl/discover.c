@@ -120,6 +120,8 @@ static DeviceInfo describe(Job *job, const OpenCl *cl) {
     info.largest_buffer = smaller(largest, info.memory);
     const char *name = opencl_query_text(job, cl, CL_DEVICE_NAME);
     (void)snprintf(info.name, sizeof info.name, "%s", name + strspn(name, " "));
+    (void)snprintf(info.driver, sizeof info.driver, "%s",
+                   opencl_query_text(job, cl, CL_DRIVER_VERSION));
     return info;
 }
 

@@ -71,7 +71,7 @@ static void opencl_open(Job *job, Device *device) {
         DeviceInfo host = device_find(job, "cpu");
         device_open(job, &cl->host, &host, 1);
     }
-    opencl_build(job, cl);
+    opencl_build(job, cl, device->info.on_notice);
 
     // A CPU driver gives each core whole groups, so there each work-item is a group of its own.
     for (int kernel = 0; kernel < KERNEL_COUNT; kernel++) {

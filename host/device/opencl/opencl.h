@@ -76,7 +76,7 @@ const char *opencl_query_text(Job *job, const OpenCl *cl, cl_device_info which);
 // program.c
 
 // Makes cl->program and cl->kernels, from the cache if it can.
-void opencl_build(Job *job, OpenCl *cl);
+void opencl_build(Job *job, OpenCl *cl, NoticeCallback on_notice);
 void opencl_release_program(OpenCl *cl);
 
 // memory.c

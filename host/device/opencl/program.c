@@ -109,9 +109,13 @@ static void save_to_cache(Job *job, const OpenCl *cl, uint64_t key) {
     job_release(job, binary.bytes, binary.size);
 }
 
-void opencl_build(Job *job, OpenCl *cl) {
+void opencl_build(Job *job, OpenCl *cl, NoticeCallback on_notice) {
     uint64_t key = program_key(job, cl);
     if (!build_from_cache(job, cl, key)) {
+        if (on_notice.call) {
+            on_notice.call(on_notice.user,
+                           "compiling the OpenCL kernels, which is slow only the first time");
+        }
         build_from_source(job, cl);
         save_to_cache(job, cl, key);
     }

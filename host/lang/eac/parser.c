@@ -7,7 +7,8 @@ void eac_fail_without_term(const EacParser *parser, bool after_term) {
         (after_term || scanner_at_end(in))) {
         job_failure(in->job, STATUS_SYNTAX,
                     (Span){in->source, VECTOR_LAST(parser->frames).start, 1},
-                    "this `(` is never closed");
+                    "this `(` is never closed")
+            ->unfinished = scanner_at_end(in);
         scanner_throw(in);
     }
     scanner_fail(in, "a term", NULL);

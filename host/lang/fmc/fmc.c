@@ -11,7 +11,7 @@ static void keep_latest(Job *job, Book *book, EacDefinitions *all) {
         uint32_t *place = table_place(job, &places, later.name);
         if (*place == TABLE_ABSENT) {
             *place = kept++;
-        } else {
+        } else if (!book_may_replace(book, all->items[*place].span, later.span)) {
             Failure *warning = job_failure(job, STATUS_SCOPE, later.span,
                                            "`%.*s` is defined again, and this definition wins",
                                            NAME_ARGS(later.name));

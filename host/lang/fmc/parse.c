@@ -120,7 +120,9 @@ static const Term *parse_string(Scanner *in) {
     const char *text = in->at + 1;
     const char *end = memchr(text, '"', in->source->length - opening.offset - 1);
     if (!end) {
-        job_fail(in->job, STATUS_SYNTAX, opening, "this string is never closed");
+        job_failure(in->job, STATUS_SYNTAX, opening, "this string is never closed")->unfinished =
+            true;
+        job_throw(in->job);
     }
     scanner_take(in, (size_t)(end + 1 - in->at));
     return literal_string(in->job, (Name){text, (uint32_t)(end - text)}, opening);
