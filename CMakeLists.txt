@@ -62,6 +62,7 @@ endif()
 include(cmake/Backends.cmake)
 include(cmake/Programs.cmake)
 include(cmake/Mpi.cmake)
+include(cmake/Python.cmake)
 include(cmake/Install.cmake)
 
 if(EAC_TOP_LEVEL)

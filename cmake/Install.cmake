@@ -22,12 +22,13 @@ set(completions ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES scripts/completion.bash DESTINATION ${completions} RENAME eac-gpu)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/eac-gpu)
 install(DIRECTORY docs TYPE DOC PATTERN *.1 EXCLUDE)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md LICENSE TYPE DOC OPTIONAL)
 
 if(TARGET eac-gpu-mpi)
   # MPI is often outside the system's own folders.
   set_target_properties(eac-gpu-mpi PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS eac-gpu-mpi COMPONENT mpi)
+  install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR}-mpi COMPONENT mpi)
   install(FILES scripts/completion.bash DESTINATION ${completions} RENAME eac-gpu-mpi COMPONENT mpi)
   file(WRITE ${PROJECT_BINARY_DIR}/eac-gpu-mpi.1 ".so man1/eac-gpu.1\n")
   install(FILES ${PROJECT_BINARY_DIR}/eac-gpu-mpi.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1
@@ -61,8 +62,9 @@ if(EAC_SHLIBDEPS)
 endif()
 set(CPACK_PACKAGE_FILE_NAME
     eac-gpu-${PROJECT_VERSION}-${CMAKE_SYSTEM_NAME}-${CMAKE_SYSTEM_PROCESSOR})
-set(CPACK_PACKAGE_VENDOR "The eac-gpu project")
-set(CPACK_PACKAGE_CONTACT "The eac-gpu project" CACHE STRING "The packages' maintainer")
+set(CPACK_PACKAGE_VENDOR "The eac-gpu contributors")
+set(CPACK_PACKAGE_CONTACT "The eac-gpu contributors" CACHE STRING "The packages' maintainer")
+set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_SOURCE_GENERATOR "")
 

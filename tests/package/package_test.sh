@@ -30,7 +30,7 @@ unpack_archive() {
 try_installation() {
     local root=$1 device=$2 file example=$1/share/eac-gpu/examples/arithmetic.eac
     for file in include/eac/eac.h "$libdir"/libeac.{so,a} share/man/man1/eac-gpu.1 \
-        share/bash-completion/completions/eac-gpu share/doc/eac-gpu/docs/batches.md; do
+        share/bash-completion/completions/eac-gpu share/doc/eac-gpu/{LICENSE,docs/batches.md}; do
         [[ -s $root/$file ]] || fail "$file is not in the package"
     done
     if grep -rlF "$project/" "$root"; then
