@@ -46,6 +46,9 @@ static void evaluate_definitions(Job *job, eac_session *session, const Call *cal
             ->hint = "define it, or evaluate another term with -x, or every definition with --all";
         job_throw(job);
     }
+    if (!name && call->options.action == EAC_CHECK) {
+        program_find_outlooks(&session->program, call->limits);
+    }
     evaluate_feed(job, session, call,
                   &(Feed){.definitions = name ? &named : book->definitions.items,
                           .count = name ? 1 : book->definitions.count});

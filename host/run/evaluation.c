@@ -58,21 +58,24 @@ static void infer(Evaluation *evaluation) {
     show(evaluation, term, (PrintStyle){.notation = is_fmc ? NOTATION_FMC : NOTATION_EAC});
 }
 
-// Inferring boxes for every link of a chain would take quadratic time.
-static bool is_link_of_long_chain(const Evaluation *evaluation) {
-    enum { LONGEST_CHAIN = 1024 };
+// The `main` of a file is always worth its inference.
+static BoxOutlook outlook_of(const Evaluation *evaluation) {
     const Definition *definition = evaluation->input->definition;
-    return definition && definition->chain > LONGEST_CHAIN && !evaluation->runner->alone &&
-           !name_is(definition->name, "main");
+    return definition && !evaluation->runner->alone && !name_is(definition->name, "main")
+               ? definition->outlook
+               : BOXES_TO_BE_SOUGHT;
 }
 
 static void check(Evaluation *evaluation) {
     const Subject *subject = &evaluation->subject;
-    if (is_link_of_long_chain(evaluation)) {
+    BoxOutlook outlook = outlook_of(evaluation);
+    if (outlook == BOXES_TOO_COSTLY_TO_SEEK) {
         text_add(evaluation->job, &evaluation->text, "ok; check it alone to learn if boxes exist");
         return;
     }
-    evaluation_plan(evaluation);
+    if (outlook == BOXES_TO_BE_SOUGHT) {
+        evaluation_plan(evaluation);
+    }
     evaluation->engine = subject->host_reason ? EAC_ENGINE_HOST : EAC_ENGINE_NET;
     text_add(evaluation->job, &evaluation->text, "ok");
     if (subject->caveat) {

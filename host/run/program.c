@@ -4,6 +4,7 @@
 #include "base/encoding.h"
 #include "lang/elsa/elsa.h"
 #include "net/prepare.h"
+#include "term/infer.h"
 
 #include <strings.h>
 
@@ -140,4 +141,15 @@ double program_compile(Job *job, Program *program, Limits limits) {
         job_fail_with(job, &program->job.failure);
     }
     return clock_seconds() - start;
+}
+
+static void find_outlooks(Job *job, void *context) {
+    enum { MOST_SOUGHT = 1 << 22 }; // about a second's worth
+    const Book *book = context;
+    infer_outlooks(job, book->definitions.items, book->definitions.count, MOST_SOUGHT);
+}
+
+void program_find_outlooks(Program *program, Limits limits) {
+    job_restart(&program->job, (Limits){.memory = limits.memory, .seconds = limits.seconds});
+    job_try(&program->job, find_outlooks, &program->book);
 }

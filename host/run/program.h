@@ -33,6 +33,9 @@ void program_load(Job *job, Program *program, const ProgramText *text, Limits li
 // Builds the library, unless that has been done. Returns the seconds that it took.
 double program_compile(Job *job, Program *program, Limits limits);
 
+// Prepares for a check of every definition. If it meets a limit, some checks just say less.
+void program_find_outlooks(Program *program, Limits limits);
+
 // If the sources that caused a syntax error are in a language other than `tried` (NULL for elsa),
 // makes that the failure's hint.
 void program_suggest_language(Failure *failure, const Language *tried, const Source *sources,

@@ -43,3 +43,19 @@ void form_add_term(Job *job, Form *form, const Term *term) {
     }
     VECTOR_RELEASE(job, walk);
 }
+
+const Term *form_to_term(Job *job, const FormToken *tokens, size_t count) {
+    Term *terms = JOB_ARRAY(job, Term, count);
+    VECTOR(const Term *) parts = {0};
+    VECTOR_RESERVE(job, parts, 1);
+    for (size_t i = count; i--;) {
+        Term *term = &terms[i];
+        *term = (Term){.kind = form_kind(tokens[i]), .index = form_index(tokens[i])};
+        assert(term->kind <= TERM_APP);
+        term->left = term->kind == TERM_VAR ? NULL : VECTOR_POP(parts);
+        term->right = term->kind == TERM_APP ? VECTOR_POP(parts) : NULL;
+        VECTOR_PUSH(job, parts, term);
+    }
+    VECTOR_RELEASE(job, parts);
+    return terms;
+}

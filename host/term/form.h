@@ -69,4 +69,7 @@ static inline FormToken form_token_of(const Term *term) {
 // Appends a closed term, with its references written out.
 void form_add_term(Job *job, Form *form, const Term *term);
 
+// The tokens must be those of one plain λ-term.
+const Term *form_to_term(Job *job, const FormToken *tokens, size_t count);
+
 #endif

@@ -10,7 +10,6 @@
 #include "term/infer.h"
 
 #include "base/minmax.h"
-#include "base/table.h"
 #include "term/infer_tree.h"
 
 // Each budget is a multiple of the term's size, plus an allowance that frees small terms from it.
@@ -27,9 +26,6 @@ enum {
 enum {
     STEPS_A_NODE = 16, // what inference costs, in steps by need
     CORNER_ROUNDS = 4,
-    // A definition at the end of so long a chain is condensed, if that leaves this part of it.
-    CONDENSED_CHAIN = 32,
-    CONDENSED_PARTS = 4,
 };
 
 static Inference attempt(Job *job, const Tree *tree) {
@@ -54,7 +50,7 @@ static bool replace(Job *job, Tree *tree, Tree next) {
     return resized;
 }
 
-static bool shrink(Job *job, Tree *tree) {
+bool infer_shrink_fully(Job *job, Tree *tree) {
     size_t first_count = tree->count;
     size_t work = 0;
     while (work < SHRINK_FACTOR * first_count + SHRINK_ALLOWANCE &&
@@ -64,9 +60,12 @@ static bool shrink(Job *job, Tree *tree) {
     return tree->count < first_count;
 }
 
+size_t infer_copy_budget(const Tree *tree) {
+    return tree->count + smaller(COPY_FACTOR * tree->count + COPY_ALLOWANCE, COPY_MOST_ADDED);
+}
+
 static Tree copy_values(Job *job, const Tree *tree, Copying copying) {
-    size_t added = smaller(COPY_FACTOR * tree->count + COPY_ALLOWANCE, COPY_MOST_ADDED);
-    return infer_copy_values(job, tree, copying, tree->count + added);
+    return infer_copy_values(job, tree, copying, infer_copy_budget(tree));
 }
 
 static Inference attempt_with_copies(Job *job, Tree *tree) {
@@ -98,12 +97,12 @@ static bool has_loop(const Tree *tree) {
 static Inference attempt_shapes(Job *job, Tree *tree) {
     Inference inference =
         infer_is_definition(tree, 0) ? attempt_with_copies(job, tree) : attempt(job, tree);
-    if (!inference.boxed && shrink(job, tree)) {
+    if (!inference.boxed && infer_shrink_fully(job, tree)) {
         inference = attempt(job, tree);
     }
     if (!inference.boxed && !has_loop(tree) &&
         replace(job, tree, copy_values(job, tree, COPY_CLOSED))) {
-        shrink(job, tree);
+        infer_shrink_fully(job, tree);
         Inference last = attempt(job, tree);
         inference = last.boxed ? last : inference;
     }
@@ -146,55 +145,4 @@ const Term *infer_boxes_by_reducing(Job *job, const Term *closed_term, uint64_t 
     }
     VECTOR_RELEASE(job, tree);
     return boxed;
-}
-
-typedef struct Condensing {
-    Job *job;
-    Definition *definition;
-    uint64_t work;
-} Condensing;
-
-// Contracting only what copies nothing loses no sharing, as a normal form might.
-static void condense(Job *scratch, void *context) {
-    Condensing *condensing = context;
-    Tree flat = infer_flatten(scratch, condensing->definition->term);
-    Tree tree = copy_values(scratch, &flat, COPY_FUNCTIONS);
-    condensing->work = flat.count + tree.count;
-    shrink(scratch, &tree);
-    if (tree.count <= flat.count / CONDENSED_PARTS) {
-        condensing->definition->condensed =
-            infer_unflatten(condensing->job, &tree, infer_depths(scratch, &tree));
-        condensing->definition->chain = 1;
-    }
-}
-
-static void measure_chain(Job *scratch, void *context) {
-    Definition *definition = context;
-    Table entered = {0};
-    TermWalk walk = {0};
-    VECTOR_PUSH(scratch, walk, (Subterm){definition->term, 0});
-    uint32_t longest = 0;
-    while (walk.count) {
-        const Term *term = term_walk_next(scratch, &walk).term;
-        if (term->kind != TERM_REF) {
-            continue;
-        }
-        const Definition *used = term->definition;
-        longest = (uint32_t)larger(longest, used->chain);
-        if (!used->chain && !table_find(&entered, &used, sizeof(const Definition *))) {
-            table_intern(scratch, &entered, &used, sizeof(const Definition *),
-                         sizeof(const Definition *));
-            VECTOR_PUSH(scratch, walk, (Subterm){used->term, 0});
-        }
-    }
-    definition->chain = longest + 1;
-}
-
-void infer_prepare(Job *job, Definition *definition, uint64_t *budget) {
-    job_with_scratch(job, measure_chain, definition);
-    if (definition->chain == CONDENSED_CHAIN && *budget) {
-        Condensing condensing = {job, definition, 0};
-        job_with_scratch(job, condense, &condensing);
-        *budget -= smaller(*budget, condensing.work);
-    }
 }

@@ -21,7 +21,11 @@ Inference infer_boxes(Job *job, const Term *closed_term);
 const Term *infer_boxes_by_reducing(Job *job, const Term *closed_term, uint64_t steps);
 
 // Does work on a definition once that would be done for every term that uses it. Call it in the
-// order of their dependencies. It takes the nodes that it visits from `*budget`, while that lasts.
-void infer_prepare(Job *job, Definition *definition, uint64_t *budget);
+// order of their dependencies.
+void infer_prepare(Job *job, Definition *definition);
+
+// Sets the `outlook` of prepared definitions. The large ones that it leaves to be sought one by one
+// come to about `most_sought` nodes.
+void infer_outlooks(Job *job, Definition *const *definitions, size_t count, uint64_t most_sought);
 
 #endif

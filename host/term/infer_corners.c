@@ -19,21 +19,6 @@ typedef struct Corner {
     uint64_t steps;
 } Corner;
 
-// The tokens are those of a plain λ-term.
-static const Term *term_of_tokens(Job *job, const FormToken *tokens, size_t count) {
-    Term *terms = JOB_ARRAY(job, Term, count);
-    VECTOR(const Term *) parts = {0};
-    for (size_t i = count; i--;) {
-        Term *term = &terms[i];
-        *term = (Term){.kind = form_kind(tokens[i]), .index = form_index(tokens[i])};
-        term->left = term->kind == TERM_VAR ? NULL : VECTOR_POP(parts);
-        term->right = term->kind == TERM_APP ? VECTOR_POP(parts) : NULL;
-        VECTOR_PUSH(job, parts, term);
-    }
-    VECTOR_RELEASE(job, parts);
-    return terms;
-}
-
 static void normalize(Job *scratch, void *context) {
     const Corner *corner = context;
     const Term *closed = corner->term;
@@ -45,7 +30,7 @@ static void normalize(Job *scratch, void *context) {
     job_limit_steps(scratch, corner->steps);
     need_normalize(scratch, closed, &form);
     *corner->term =
-        *term_of_tokens(corner->job, form.items + corner->depth, form.count - corner->depth);
+        *form_to_term(corner->job, form.items + corner->depth, form.count - corner->depth);
 }
 
 static void normalize_in_scratch(Job *job, void *corner) {

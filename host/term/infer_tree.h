@@ -51,9 +51,12 @@ typedef enum Copying {
 
 // Writes values out at each use, the smallest first, as far as `budget` nodes allow.
 Tree infer_copy_values(Job *job, const Tree *tree, Copying copying, size_t budget);
+size_t infer_copy_budget(const Tree *tree);
 
 // Contracts redexes that copy nothing. Some that this uncovers are left for another call.
 Tree infer_shrink(Job *job, const Tree *tree);
+// Does so again and again, within a budget. Returns whether the tree has become smaller.
+bool infer_shrink_fully(Job *job, Tree *tree);
 
 // Sets the number of boxes around each node, and returns NO_NODE. If no numbers will do, returns a
 // lambda whose variable is at fault, and sets the number of each such lambda to 1.

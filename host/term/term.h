@@ -55,6 +55,8 @@ struct Term {
 
 #define NOT_IN_BOOK UINT32_MAX
 
+typedef enum BoxOutlook { BOXES_TO_BE_SOUGHT, BOXES_EXIST, BOXES_TOO_COSTLY_TO_SEEK } BoxOutlook;
+
 struct Definition {
     Name name;
     Span span;
@@ -65,7 +67,8 @@ struct Definition {
 
     // Set by infer_prepare.
     const Term *condensed; // NULL, or an equal term that refers to no definition
-    uint32_t chain;        // the longest chain of references from it, with itself; 0 if unknown
+    uint32_t weight;       // about its nodes, with what it uses written out; 0 if unknown
+    BoxOutlook outlook;    // set by infer_outlooks
 };
 
 static inline Term *term_new(Job *job, TermKind kind, const Term *left, const Term *right,

@@ -239,6 +239,26 @@ static void a_long_chain_is_condensed(void **workspace) {
     expect_success(check_chain, *workspace);
 }
 
+// A chain that does not shrink, with one more definition at its end. Returns that one's outlook.
+static BoxOutlook outlook_after_chain(Job *job, int length, const char *last) {
+    Text text = {0};
+    text_add(job, &text, PRELUDE "d0 = I;");
+    for (int i = 1; i <= length; i++) {
+        text_format(job, &text, "d%d = \\k. k (K k) d%d;", i, i - 1);
+    }
+    text_format(job, &text, "last = d%d (%s)", length, last);
+    Book book = {0};
+    lambda_language.load(job, &book, source_of(job, text_string(job, &text)), 1, false);
+    infer_outlooks(job, book.definitions.items, book.definitions.count, 10000);
+    return VECTOR_LAST(book.definitions)->outlook;
+}
+
+JOB_TEST(many_heavy_definitions_are_inferred_together) {
+    assert_int_equal(outlook_after_chain(job, 30, "c (W W)"), BOXES_TO_BE_SOUGHT);
+    assert_int_equal(outlook_after_chain(job, 100, "c"), BOXES_EXIST);
+    assert_int_equal(outlook_after_chain(job, 100, "c (W W)"), BOXES_TOO_COSTLY_TO_SEEK);
+}
+
 JOB_TEST(unsound_terms_are_refused) {
     static const char *const TERMS[] = {
         PRELUDE "W W",
@@ -285,6 +305,7 @@ int main(void) {
         cmocka_unit_test_prestate(negations_fuse, &workspace),
         cmocka_unit_test_prestate(corners_are_reduced_first, &workspace),
         cmocka_unit_test_prestate(a_long_chain_is_condensed, &workspace),
+        cmocka_unit_test(many_heavy_definitions_are_inferred_together),
         cmocka_unit_test(unsound_terms_are_refused),
         cmocka_unit_test(deep_terms_take_linear_space),
     };

@@ -57,22 +57,6 @@ bool elsa_is_writable(const ProofChecker *checker, uint64_t size) {
     return size < UINT32_MAX && size <= WRITABLE_SIZE + 2 * (uint64_t)checker->source->length;
 }
 
-static const Term *term_of_form(Job *job, const Form *form) {
-    VECTOR(const Term *) parts = {0};
-    VECTOR_RESERVE(job, parts, 1);
-    for (size_t i = form->count; i-- > 0;) {
-        TermKind kind = form_kind(form->items[i]);
-        Term *term = term_new(job, kind, NULL, NULL, NO_SPAN);
-        term->index = form_index(form->items[i]);
-        term->left = kind == TERM_VAR ? NULL : VECTOR_POP(parts);
-        term->right = kind == TERM_APP ? VECTOR_POP(parts) : NULL;
-        VECTOR_PUSH(job, parts, term);
-    }
-    const Term *whole = VECTOR_POP(parts);
-    VECTOR_RELEASE(job, parts);
-    return whole;
-}
-
 static ExpandedSize measure(const ProofChecker *checker, const Term *root, TermWalk *walk) {
     Job *job = checker->store.job;
     uint64_t size = 0;
@@ -95,7 +79,7 @@ static ExpandedSize condense(Job *job, Definition *definition, ExpandedSize expa
     BoundedResult outcome = elsa_normalize(job, definition->term, CONDENSING_STEPS, longest);
     expanded.stays_large = outcome.exhausted != RESOURCE_NONE;
     if (!expanded.stays_large) {
-        definition->term = term_of_form(job, &outcome.form);
+        definition->term = form_to_term(job, outcome.form.items, outcome.form.count);
         expanded.size = expanded.condensed = (uint32_t)outcome.form.count;
     }
     VECTOR_RELEASE(job, outcome.form);

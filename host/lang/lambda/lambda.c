@@ -4,8 +4,6 @@
 #include "lang/language.h"
 #include "term/infer.h"
 
-enum { PREPARED_NODES_A_BYTE = 16 }; // keeps loading linear
-
 typedef enum SyntaxChoice { CHOOSE_BRACKETED, CHOOSE_TEXTBOOK, CHOOSE_EITHER } SyntaxChoice;
 
 static void run_parser(Job *job, void *parse) {
@@ -69,15 +67,14 @@ static void load(Job *job, SyntaxChoice choice, Book *book, const Source *source
         if (parse.has_lambda || !book->definitions.count) {
             book->notation = parse.notation;
         }
-        uint64_t budget = (uint64_t)sources[i].length * PREPARED_NODES_A_BYTE;
         for (size_t j = 0; j < parse.definitions.count; j++) {
             Definition *parsed = parse.definitions.items[j];
-            infer_prepare(job, parsed, &budget);
+            infer_prepare(job, parsed);
             Definition *definition = book_define(job, book, parsed->name, parsed->span);
             // A reference, so that later files share `parsed` with the uses in its own file.
             definition->term = term_ref(job, parsed, parsed->span);
             definition->extra = parsed->extra;
-            definition->chain = parsed->chain;
+            definition->weight = parsed->weight;
         }
         lambda_check_spelling(job, &parse);
         for (size_t j = 0; j < parse.warnings.count; j++) {
