@@ -197,5 +197,5 @@ void by_need_find_stuck(Evaluation *evaluation) {
     job_limit_steps(job, 0);
     evaluation->by_need.machine =
         need_start(job, evaluation->subject.term, by_net ? NEED_CHECKS_BOXES : NEED_CHECKS_CALLS);
-    advance(evaluation, NEED_DEFAULT_STEPS + STEPS_A_CHECKED_STEP * evaluation->by_need.steps);
+    advance(evaluation, NEED_DEFAULT_STEPS + STEPS_A_CHECKED_STEP * evaluation->stats.interactions);
 }
