@@ -29,7 +29,7 @@ typedef struct ALIGNED(16) Template {
 // For a large function. One that works on data, and copies its first argument, needs that at any
 // size: what it builds from the copies is closed, and can be lifted, only once they have come.
 enum {
-    WAITS = 8, // it applies its first argument, and can do nothing until it has that
+    WAITS = 8, // it applies or copies its first argument, and can do nothing until it has that
     // It takes that argument apart as a number or a pair. It could do something without, but would
     // then unfold all the calls below it far ahead of their data.
     NEEDS_FIRST = 16,
@@ -77,11 +77,12 @@ INLINE Template seal_template(GLOBAL Node *code, uint32_t start, uint32_t nodes,
         has_data = has_data || (word % NODE_WORDS == 0 && consumes_data(words, word));
     }
     Port use = node[0].first;
-    bool applied =
-        is_node(use) && (header_type(words[use]) == APP || header_type(words[use]) == CALL);
-    uint32_t flags = consumes_data(words, use)          ? NEEDS_FIRST
-                     : applied && is_wire(words[value]) ? WAITS
-                                                        : 0;
+    bool applied_or_copied =
+        is_node(use) && (header_type(words[use]) == APP || header_type(words[use]) == CALL ||
+                         header_type(words[use]) == DUP);
+    uint32_t flags = consumes_data(words, use)                    ? NEEDS_FIRST
+                     : applied_or_copied && is_wire(words[value]) ? WAITS
+                                                                  : 0;
     flags += arity > 1 && consumes_data(words, node[1].first) ? NEEDS_SECOND : 0;
     flags += arity > 2 && consumes_data(words, node[2].first) ? NEEDS_THIRD : 0;
     flags = nodes > SMALL_TEMPLATE || types & (1U << CALL | 1U << GATE) ? flags : 0;

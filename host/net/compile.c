@@ -109,6 +109,7 @@ static bool compile_reference(Compiler *compiler, const Placing *subterm) {
     if (!entry.normal && is_whole_result(compiler, subterm)) {
         return false;
     }
+    compiler->net->uses_large_definition |= entry.is_large;
     reach_level(compiler, subterm->level + entry.deepest_level);
     if (compiler->deepest_level <= MAX_LEVEL) {
         Port ref = relocate(entry.ref, 0, subterm->level);

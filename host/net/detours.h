@@ -1,75 +1,80 @@
-// A detour is the walk from a DUP to the SUP that uses up its choice. If it finished all that it
-// began, and looked at no earlier choice, it reads the same each time and is walked only once. That
-// makes the time to read a shared chain, such as a numeral, depend on the net and not on its
-// length.
+// A detour is the walk from a DUP: to the SUP that uses up its choice, or else to the end of its
+// value. If it finished all that it began, and looked at no earlier choice, it reads the same each
+// time and is walked only once. So the time to read a shared chain or tree depends on the net, and
+// not on the length of its text.
 #ifndef EAC_NET_DETOURS_H
 #define EAC_NET_DETOURS_H
 
-#include "kernels/node.h"
+#include "net/paths.h"
 #include "net/tape.h"
 
-// What a detour must leave as it found.
+// What the text of a detour depends on.
 typedef struct Surroundings {
-    size_t branches;
-    uint64_t scope; // names the set of open lambdas
+    uint64_t lambdas; // names the set of those that are open
+    uint64_t call;    // likewise, the arguments of the template that it is in
 } Surroundings;
 
 typedef struct Detour {
-    const Node *fan;
     Surroundings surroundings;
     Stretch text;
-    uint32_t level;
-    Port exit; // the SUP
+    Port exit; // the SUP, or SPENT
+    bool has_free_variable;
 } Detour;
 
-// Starts zeroed, and does nothing until `known` has room for KNOWN_DETOURS.
+typedef struct BegunDetour {
+    Node *fan; // whose first slot is 1 + the number of its known detour, or SPENT
+    Surroundings surroundings;
+    TapePlace start;
+    uint64_t free_variables; // that had been read
+    size_t branches;         // that were waiting
+    Choices run;
+    uint32_t height; // of the paths, without that
+} BegunDetour;
+
+// Starts zeroed.
 typedef struct Detours {
-    VECTOR(Detour) begun; // the latest choices, in the order that they were made
-    Detour *known;
+    VECTOR(BegunDetour) begun; // oldest first
+    VECTOR(Detour) known;
 } Detours;
 
-enum { KNOWN_DETOURS = 1024, SHORTEST_DETOUR = 8 };
-
-static inline Detour *detours_entry(const Detours *detours, const Node *fan) {
-    return &detours->known[(uintptr_t)fan / sizeof *fan % KNOWN_DETOURS];
+static inline bool same_surroundings(Surroundings a, Surroundings b) {
+    return a.lambdas == b.lambdas && a.call == b.call;
 }
 
-// Returns the detour if it is known, and otherwise begins it.
-static inline const Detour *detours_enter(Job *job, Detours *detours, const Node *fan,
-                                          uint32_t level, Surroundings now, uint64_t place) {
-    const Detour *known = detours_entry(detours, fan);
-    if (known->fan == fan && known->surroundings.scope == now.scope) {
-        return known;
-    }
-    VECTOR_PUSH(job, detours->begun, (Detour){fan, now, {place, place}, level, SPENT});
-    return NULL;
+static inline const Detour *detours_find(const Detours *detours, const Node *fan,
+                                         Surroundings now) {
+    const Detour *known = fan->first != SPENT ? &detours->known.items[fan->first - 1] : NULL;
+    return known && same_surroundings(known->surroundings, now) ? known : NULL;
 }
 
-// The walk has depended on how it came here.
-static inline void detours_spoil(Detours *detours) {
-    detours->begun.count = 0;
-}
-
-static inline void detours_leave(Detours *detours, Port exit, uint32_t level, Surroundings now,
-                                 uint64_t place) {
-    if (!detours->begun.count) {
+// Ends the newest.
+static inline void detours_finish(Job *job, Detours *detours, Port exit, TapePlace end,
+                                  uint64_t free_variables) {
+    enum { FEWEST_TOKENS = 16 };
+    BegunDetour detour = VECTOR_POP(detours->begun);
+    if (end.tokens - detour.start.tokens < FEWEST_TOKENS) {
         return;
     }
-    Detour detour = VECTOR_POP(detours->begun);
-    if (detour.level != level || detour.surroundings.branches != now.branches) {
-        detours_spoil(detours);
-    } else if (detour.surroundings.scope == now.scope &&
-               place - detour.text.start >= SHORTEST_DETOUR) {
-        detour.text.end = place;
-        detour.exit = exit;
-        *detours_entry(detours, detour.fan) = detour;
+    if (detour.fan->first == SPENT) {
+        VECTOR_RESERVE(job, detours->known, 1);
+        detour.fan->first = (Port)++detours->known.count;
+    }
+    detours->known.items[detour.fan->first - 1] = (Detour){
+        detour.surroundings, {detour.start, end}, exit, free_variables != detour.free_variables};
+}
+
+// The walk has looked at this run, so the detours that began after it depend on the way there.
+static inline void detours_spoil_since(Detours *detours, Choices run) {
+    while (detours->begun.count && VECTOR_LAST(detours->begun).run > run) {
+        detours->begun.count--;
     }
 }
 
-// The walk has gone back to a branch that was put off when this many were waiting.
-static inline void detours_rewind(Detours *detours, size_t branches) {
-    while (detours->begun.count && VECTOR_LAST(detours->begun).surroundings.branches > branches) {
-        detours->begun.count--;
+// The walk is going back to a branch that was put off when this many were waiting.
+static inline void detours_rewind(Job *job, Detours *detours, size_t branches, TapePlace end,
+                                  uint64_t free_variables) {
+    while (detours->begun.count && VECTOR_LAST(detours->begun).branches > branches) {
+        detours_finish(job, detours, SPENT, end, free_variables);
     }
 }
 

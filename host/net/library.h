@@ -9,7 +9,8 @@
 typedef struct LibraryEntry {
     Port ref; // SPENT if the definition has no template
     uint32_t deepest_level;
-    bool normal; // a function with no redex in it, or a number, so `ref` may be copied as it is
+    bool normal;   // a function with no redex in it, or a number, so `ref` may be copied as it is
+    bool is_large; // too large, or too much work, for that; and so is likely whatever uses it
 } LibraryEntry;
 
 // A zeroed library has no definitions.

@@ -16,6 +16,7 @@ typedef struct Net {
     // Whether levels count boxes, so that a closed function may be copied whole. They are mere
     // labels otherwise.
     bool stratified;
+    bool uses_large_definition;
 } Net;
 
 static inline Port net_add_node(Job *job, Net *net, Node node) {

@@ -83,8 +83,11 @@ static void adopt_templates(Job *job, Library *library, TemplateStore own, size_
 }
 
 // Returns the normal function or small number that the net reduces to, as one word, or SPENT.
-static Port add_normal_form(Job *job, Library *library, Buffers buffers, const Net *net) {
-    if (net->nodes.count > definition_room.heap || net->pairs.count > definition_room.pairs) {
+static Port add_normal_form(Job *job, Library *library, Buffers buffers, const Net *net,
+                            bool *is_large) {
+    *is_large = net->uses_large_definition || net->nodes.count > definition_room.heap ||
+                net->pairs.count > definition_room.pairs;
+    if (*is_large) {
         return SPENT;
     }
     NetView view = net_view(net, library);
@@ -93,8 +96,10 @@ static Port add_normal_form(Job *job, Library *library, Buffers buffers, const N
     Loner loner = load(buffers, definition_room, &view);
     run_alone(&loner, DEFINITION_STEPS, UINT32_MAX);
     Port value = loner.net.pairs ? SPENT : resolve(&loner.worker, buffers.nodes[0].second);
+    *is_large = loner.net.pairs;
     if (is_node(value) && header_type(loner.worker.words[value]) == LAM) {
         value = lift(&(Lifter){&loner.worker, &loner.net, loner.room, loner.members, 0}, value);
+        *is_large = !is_ref(value);
     }
     TemplateStore lifted = loner.worker.lifted;
     if (!(is_ref(value) || is_small_number(value)) ||
@@ -126,17 +131,20 @@ static bool add_as_written(Job *job, Library *library, const Net *net) {
 static LibraryEntry add_definition(Job *job, Library *library, Buffers buffers, const Term *term,
                                    Net *net) {
     net->nodes.count = net->pairs.count = 0;
+    net->uses_large_definition = false;
     LibraryEntry entry = {.deepest_level = net_compile_definition(job, library, term, net),
                           .normal = true};
     adopt_templates(job, library, (TemplateStore){net->formulas.items, net->code.items},
                     net->formulas.count, net->code.count);
     net->formulas.count = net->code.count = 0;
     // Any reference will do for one that is too deep: so is each term that uses it.
-    entry.ref = entry.deepest_level > MAX_LEVEL ? ref_port(0, 0)
-                                                : add_normal_form(job, library, buffers, net);
+    entry.ref = entry.deepest_level > MAX_LEVEL
+                    ? ref_port(0, 0)
+                    : add_normal_form(job, library, buffers, net, &entry.is_large);
     if (entry.ref == SPENT) {
         entry.ref = ref_port((uint32_t)library->templates.count, 0);
         entry.normal = add_as_written(job, library, net);
+        entry.is_large &= !entry.normal;
     }
     return entry;
 }

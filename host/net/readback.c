@@ -1,482 +1,367 @@
-// Readback walks from the root, and through each fan. Going up out of a DUP notes which side it
-// came by, and the next SUP of that level is left by the same side. A shared lambda may be open
-// more than once; a variable belongs to the one that was entered with the same shallower choices.
+// Readback walks from the root, and through each fan by the way that paths.h keeps.
 //
-// A template is read as a net of its own the first time, and repeated after that; one that holds a
-// free variable, only at the same depth.
+// A template is read as a net of its own, and so is one that waits in a call whose arguments are
+// variables. Its text is repeated after that; if it holds a free variable, only at the same depth.
 #include "net/readback.h"
 
-#include "kernels/number.h"
-#include "net/detours.h"
-#include "net/paths.h"
+#include "net/read_blocked.h"
 
-// The heap, or one template, as view_wiring gives it. A lambda's first slot is 1 + the depth at
-// which it was last opened, or 0.
-typedef struct Wired {
-    uint32_t number; // of the template
-    uint32_t node_count;
-    Node *nodes;
-
-    // A template's latest reading.
-    Stretch text;
-    uint32_t depth;
-    uint64_t free_variables_before;
-    bool closed;
-} Wired;
-
-typedef struct OpenLambda {
-    Port *note;
-    Port shadowed;
-    uint32_t saved_count;
-    uint64_t scope;
-    size_t saved_at; // its choices, in Reader.saved
-} OpenLambda;
-
-// A part that is still to be read. That is a value; or with SPENT for its port, the end of a
-// template; or with a consumer, the branches of an IF, or a register of an OP's formula.
-typedef struct Branch {
-    Wired *graph;
-    size_t trail_length;
+// Where the walk goes on: at a value, or nowhere if the port is SPENT.
+typedef struct Place {
+    Graph *graph;
     Port port;
-    uint32_t depth;
-    uint32_t place; // NO_PLACE for a value
-    uint32_t constant;
-} Branch;
+} Place;
 
-enum { NO_PLACE = FIRST_RESULT_REGISTER + MAX_INSTRUCTIONS };
-
-typedef struct Reader {
-    Job *job;
-    Tape tape;
-    const NetView *view;
-    Wired heap;
-    uint32_t free_variables;
-    uint64_t free_variables_read;
-    Table templates; // of graphs
-    Paths paths;
-    Detours detours;
-    VECTOR(Branch) branches;
-    VECTOR(OpenLambda) lambdas;
-    VECTOR(Choices) saved;
-    Reading reading;
-} Reader;
-
-static void wire_template(Job *job, const NetView *view, Wired *graph) {
-    uint32_t number = graph->number;
+static Graph *template_graph(Reader *reader, Port ref) {
+    Job *job = reader->job;
+    Graph *graph = table_intern(job, &reader->templates, &(Graph){.number = ref_template(ref)},
+                                sizeof graph->number, sizeof *graph);
+    if (graph->nodes) {
+        return graph;
+    }
     const Node *code = NULL;
-    Template function = view_template(view, ref_port(number, 0), &code);
-    uint32_t count = function.nodes + 1;
+    uint32_t count = view_template(reader->view, ref, &code).nodes + 1;
     Node *nodes = job_alloc(job, count * sizeof(Node));
     nodes[0] = (Node){make_header(ROOT, 0), SPENT, node_port(1), SPENT};
     for (uint32_t i = 1; i < count; i++) {
         copy_relocated(nodes + i, code + i - 1, node_port(1), 0);
     }
     NetView copy = {.state.nodes = count, .nodes = nodes, .disposable = true};
-    *graph = (Wired){number, count, view_wiring(job, &copy), .depth = UINT32_MAX};
-}
-
-static inline void postpone_part(Reader *reader, Wired *graph, Port port, uint32_t place,
-                                 uint32_t constant) {
-    VECTOR_PUSH(reader->job, reader->branches,
-                (Branch){graph, reader->paths.trail.count, port, (uint32_t)reader->lambdas.count,
-                         place, constant});
-    reader->paths.recording = true;
-}
-
-static inline void postpone(Reader *reader, Wired *graph, Port port) {
-    postpone_part(reader, graph, port, NO_PLACE, 0);
-}
-
-// Returns the template's graph if it has to be read, and NULL if it has been repeated.
-static Wired *enter_template(Reader *reader, Port ref) {
-    Job *job = reader->job;
-    Wired *graph = table_intern(job, &reader->templates, &(Wired){.number = ref_template(ref)},
-                                sizeof graph->number, sizeof *graph);
-    if (!graph->nodes) {
-        wire_template(job, reader->view, graph);
-    }
-    if (graph->closed || graph->depth == reader->lambdas.count) {
-        reader->free_variables_read += !graph->closed;
-        tape_repeat(job, &reader->tape, graph->text);
-        return NULL;
-    }
-    graph->text.start = tape_place(&reader->tape);
-    graph->depth = (uint32_t)reader->lambdas.count;
-    graph->free_variables_before = reader->free_variables_read;
-    postpone(reader, graph, SPENT);
+    *graph = (Graph){graph->number, view_wiring(job, &copy), .depth = UINT32_MAX};
     return graph;
 }
 
-static void leave_template(Reader *reader, Wired *graph) {
-    graph->text.end = tape_place(&reader->tape);
-    graph->closed = graph->free_variables_before == reader->free_variables_read;
+static Place enter_template(Reader *reader, Port ref, Arguments arguments) {
+    Graph *graph = template_graph(reader, ref);
+    bool same_call = memcmp(&graph->arguments, &arguments, sizeof arguments) == 0;
+    if (same_call && (graph->closed || graph->depth == current_depth(reader))) {
+        reader->free_variables_read += !graph->closed;
+        tape_repeat(reader->job, &reader->tape, graph->text);
+        return (Place){graph, SPENT};
+    }
+    graph->arguments = arguments;
+    graph->calls += !same_call;
+    graph->text.start = tape_place(&reader->tape);
+    graph->depth = current_depth(reader);
+    graph->free_variables_before = reader->free_variables_read;
+    postpone(reader, graph, SPENT);
+    Node *holder = graph->nodes;
+    for (uint32_t i = 0; i < MAX_ARITY && arguments.variables[i] != SPENT; i++) {
+        (++holder)->first = arguments.variables[i];
+    }
+    return (Place){graph, holder->second};
 }
 
-// How many of the levels under `level` it takes to cover every choice that is on a stack.
-static uint32_t levels_with_choices(const Paths *paths, uint32_t level) {
-    uint32_t count = level < paths->stacks.count ? level : (uint32_t)paths->stacks.count;
-    while (count && !paths->stacks.items[count - 1]) {
-        count--;
+static void leave_template(Reader *reader, Graph *graph) {
+    graph->text.end = tape_place(&reader->tape);
+    graph->closed = graph->free_variables_before == reader->free_variables_read;
+    for (uint32_t i = 0; i < MAX_ARITY && graph->arguments.variables[i] != SPENT; i++) {
+        graph->nodes[1 + i].first = SPENT;
     }
-    return count;
 }
 
 static inline void open_lambda(Reader *reader, Node *lambda) {
-    Job *job = reader->job;
-    uint32_t count = levels_with_choices(&reader->paths, header_level(lambda->header));
-    Port *note = &lambda->first;
-    VECTOR_PUSH(
-        job, reader->lambdas,
-        (OpenLambda){note, *note, count, tape_place(&reader->tape) + 1, reader->saved.count});
-    for (uint32_t level = 0; level < count; level++) {
-        VECTOR_PUSH(job, reader->saved, reader->paths.stacks.items[level]);
-    }
-    *note = (uint32_t)reader->lambdas.count;
-    tape_add(job, &reader->tape, TERM_LAM);
-}
-
-static inline void close_lambdas(Reader *reader, uint32_t depth) {
-    while (reader->lambdas.count > depth) {
-        OpenLambda lambda = VECTOR_POP(reader->lambdas);
-        *lambda.note = lambda.shadowed;
-        reader->saved.count = lambda.saved_at;
-    }
-}
-
-static bool was_entered_this_way(const Reader *reader, const OpenLambda *lambda, uint32_t level) {
-    uint32_t count = levels_with_choices(&reader->paths, level);
-    return count == lambda->saved_count &&
-           (!count || memcmp(reader->saved.items + lambda->saved_at, reader->paths.stacks.items,
-                             count * sizeof(Choices)) == 0);
-}
-
-static inline void add_variable(Reader *reader, Port note, uint32_t level) {
-    const OpenLambda *lambda = &reader->lambdas.items[note - 1];
-    if (lambda->shadowed) {
-        detours_spoil(&reader->detours);
-    }
-    while (lambda->shadowed && !was_entered_this_way(reader, lambda, level)) {
-        lambda = &reader->lambdas.items[lambda->shadowed - 1];
-    }
-    tape_add(reader->job, &reader->tape,
-             form_variable((uint32_t)(&VECTOR_LAST(reader->lambdas) - lambda)));
-}
-
-static inline void add_free_variable(Reader *reader, Port variable) {
-    reader->free_variables_read++;
-    tape_add(reader->job, &reader->tape,
-             form_variable((uint32_t)reader->lambdas.count - 1 - free_variable_index(variable)));
-}
-
-_Noreturn static void fail_stuck(Job *job) {
-    job_failure(job, STATUS_STUCK, NO_SPAN,
-                "the term is stuck: it applies a box or duplicates a lambda")
-        ->hint = "open a box with a duplication before applying it, and box what is duplicated";
-    job_throw(job);
-}
-
-// The walk cannot go on from a node with this feed.
-static void stop_at(Reader *reader, Port feed) {
-    if (!reader->view->state.pairs) {
-        fail_stuck(reader->job);
-    }
-    reader->reading.state = READING_PENDING;
-    reader->reading.needed_pair = is_pair_mark(feed) ? feed - pair_mark(0) : NO_PAIR;
-}
-
-// Short readings do without detours.
-static void tend_long_reading(Reader *reader) {
-    job_poll(reader->job);
-    if (!reader->detours.known) {
-        reader->detours.known = JOB_ARRAY(reader->job, Detour, KNOWN_DETOURS);
-    }
-}
-
-static inline void count_move(Reader *reader) {
-    enum { MOVES_BETWEEN_POLLS = 1 << 12 };
-    if (++reader->reading.cost % MOVES_BETWEEN_POLLS == 0) {
-        tend_long_reading(reader);
-    }
-}
-
-static inline Surroundings surroundings(const Reader *reader) {
-    return (Surroundings){reader->branches.count,
-                          reader->lambdas.count ? VECTOR_LAST(reader->lambdas).scope : 0};
-}
-
-static inline Port word_at(const Wired *graph, Port address) {
-    return ((const Port *)graph->nodes)[address];
-}
-
-// Returns the value that the walk comes out at if the way there is known, or else SPENT.
-static inline Port enter_fan(Reader *reader, Wired *graph, Port wire, bool folded) {
-    const Node *fan = &graph->nodes[port_node(wire)];
-    uint32_t level = header_level(fan->header);
-    uint32_t side = wire % NODE_WORDS - FIRST_SLOT;
-    if (reader->detours.known && !folded) {
-        const Detour *known = detours_enter(reader->job, &reader->detours, fan, level,
-                                            surroundings(reader), tape_place(&reader->tape));
-        if (known) {
-            // What is repeated may hold one.
-            reader->free_variables_read += reader->free_variables > 0;
-            tape_repeat(reader->job, &reader->tape, known->text);
-            return word_at(graph, known->exit + FIRST_SLOT + side);
-        }
-    }
-    paths_push(reader->job, &reader->paths, level, side);
-    return SPENT;
-}
-
-static inline Port leave_fan(Reader *reader, const Wired *graph, Port sup) {
-    uint32_t level = header_level(word_at(graph, sup));
-    uint32_t side = 0;
-    if (!paths_pop(reader->job, &reader->paths, level, &side)) {
-        fail_stuck(reader->job);
-    }
-    detours_leave(&reader->detours, sup, level, surroundings(reader), tape_place(&reader->tape));
-    return word_at(graph, sup + FIRST_SLOT + side);
-}
-
-static inline void add_application(Reader *reader, Wired *graph, Port argument) {
-    if (argument != SPENT) {
-        tape_add(reader->job, &reader->tape, TERM_APP);
-        postpone(reader, graph, argument);
-    }
-}
-
-static void add_number(Reader *reader, uint32_t value) {
-    form_add_number(reader->job, &reader->tape.tokens, value);
-}
-
-// Returns whether the value is a number.
-static bool find_number(const Wired *graph, Port port, uint32_t *value) {
-    port = wiring_follow(graph->nodes, port);
-    bool is_large = is_node(port) && header_type(word_at(graph, port)) == NUM;
-    *value = is_large ? node_number(graph->nodes[port_node(port)]) : port_number(port);
-    return is_large || is_small_number(port);
-}
-
-// Starts the text of a blocked GET, IF or OP. Returns whether the operand that it faces comes next.
-static bool add_blocked(Reader *reader, Wired *graph, Port wire) {
-    Port port = wire - wire % NODE_WORDS;
-    const Node *node = &graph->nodes[port_node(wire)];
-    if (header_type(node->header) == GET) {
-        tape_add(reader->job, &reader->tape, wire - port == FIRST_SLOT ? TERM_FST : TERM_SND);
-    } else if (header_type(node->header) == IF) {
-        tape_add(reader->job, &reader->tape, TERM_IF);
-        postpone_part(reader, graph, port, 0, 0);
-    } else if (is_ref(node->first)) {
-        const Node *code = NULL;
-        uint32_t length = view_template(reader->view, node->first, &code).nodes;
-        postpone_part(reader, graph, port, FIRST_RESULT_REGISTER + length - 1, 0);
-        return false;
-    } else {
-        uint32_t left = 0;
-        tape_add(reader->job, &reader->tape, form_operator(port_number(node->first)));
-        if (node->header & FLIPPED && find_number(graph, node->second, &left)) {
-            add_number(reader, left);
-        } else {
-            postpone(reader, graph, node->second);
-        }
-    }
-    return true;
+    binders_open(reader->job, &reader->binders, &reader->paths, lambda);
+    tape_add(reader->job, &reader->tape, TERM_LAM);
+    reader->tape.extra_bytes += reader->extra.lambda;
 }
 
 static inline bool is_head(const Node *node) {
     return header_type(node->header) == LAM || header_type(node->header) == FREE;
 }
 
-// Climbs from a (-) slot, through applications and fans, to the variable at the head. Returns
-// SPENT, or the value to go on with after a known detour.
-static inline Port read_spine(Reader *reader, Wired *graph, Port wire) {
-    Node *last_application = NULL;
-    uint32_t shallowest_fan = 0;
-    bool folded = false;
-    Node *node = &graph->nodes[port_node(wire)];
-    for (; !is_head(node); node = &graph->nodes[port_node(wire)], count_move(reader)) {
-        uint32_t type = header_type(node->header);
-        if (type == APP) {
-            add_application(reader, graph, node->second);
-            add_application(reader, graph, node->first);
-            last_application = node;
-            shallowest_fan = UNBOXED_LEVEL;
-        } else if (type == GET || type >= OP) {
-            if (!folded && !add_blocked(reader, graph, wire)) {
-                return SPENT;
-            }
-            last_application = node;
-            shallowest_fan = UNBOXED_LEVEL;
-        } else if (type == DUP && header_level(node->header) < CPY_LEVELS) {
-            Port after_detour = enter_fan(reader, graph, wire, folded);
-            if (after_detour != SPENT) {
-                return after_detour;
-            }
-            shallowest_fan = lesser(header_level(node->header), shallowest_fan);
-        }
-        folded |= type == CALL || type == GATE;
-        wire = node->third;
-        if (!is_wire(wire)) {
-            stop_at(reader, wire);
-            return SPENT;
-        }
+// The variable that a slot gives whatever the way to it, as the port of a free one; or SPENT.
+static inline Port plain_variable(const Reader *reader, const Graph *graph, Port wire) {
+    const Node *node = &graph->nodes[is_wire(wire) ? port_node(wire) : 0];
+    if (header_type(node->header) == FREE) {
+        return node->second;
     }
-    bool is_free = header_type(node->header) == FREE;
-    if (!is_free && !node->first) {
-        stop_at(reader, SPENT);
-    } else if (folded) {
-        reader->reading.state = READING_FOLDED;
-    } else {
-        // Fans no shallower than the lambda cannot tell its copies apart: skip them next time.
-        if (last_application && shallowest_fan >= header_level(node->header)) {
-            last_application->third = wire;
-        }
-        if (is_free) {
-            add_free_variable(reader, node->second);
-        } else {
-            add_variable(reader, node->first, header_level(node->header));
-        }
+    if (header_type(node->header) != LAM || node->first == SPENT) {
+        return SPENT;
     }
-    return SPENT;
+    if (is_free_variable(node->first)) {
+        return node->first;
+    }
+    return binders_is_open_twice(&reader->binders, node) ? SPENT
+                                                         : free_variable_port(node->first - 1);
 }
 
-// Most looks at an unfinished net end at the head of a spine, and one climb that writes nothing
-// finds that out far sooner than reading does.
-static bool spine_is_blocked(Reader *reader, Port wire) {
-    const Wired *heap = &reader->heap;
-    for (uint32_t climbed = 0; climbed < heap->node_count; climbed++, reader->reading.cost++) {
-        const Node *node = &heap->nodes[port_node(wire)];
-        if (is_head(node)) {
-            return false;
-        }
-        wire = node->third;
-        if (!is_wire(wire)) {
-            stop_at(reader, wire);
-            return true;
+static inline void add_variable(Reader *reader, uint32_t depth) {
+    tape_add(reader->job, &reader->tape, form_variable(current_depth(reader) - 1 - depth));
+    if (depth < reader->extra.free.count) {
+        reader->tape.extra_bytes += reader->extra.free.names[depth].length - 1;
+    }
+}
+
+static inline void add_free_variable(Reader *reader, Port variable) {
+    reader->free_variables_read++;
+    add_variable(reader, free_variable_index(variable));
+}
+
+static inline void add_head(Reader *reader, const Node *head) {
+    Port note = header_type(head->header) == FREE ? head->second : head->first;
+    if (is_free_variable(note)) {
+        add_free_variable(reader, note);
+    } else if (binders_is_open_twice(&reader->binders, head)) {
+        detours_spoil_since(&reader->detours, 0);
+        add_variable(reader, binders_find(reader->job, &reader->binders, &reader->paths, head));
+    } else {
+        add_variable(reader, note - 1);
+    }
+}
+
+static inline void count_move(Reader *reader) {
+    enum { MOVES_BETWEEN_POLLS = 1 << 12 };
+    if (++reader->reading.cost % MOVES_BETWEEN_POLLS == 0) {
+        job_poll(reader->job);
+        tape_check(reader->job, &reader->tape);
+    }
+}
+
+static inline Surroundings surroundings(const Reader *reader, const Graph *graph) {
+    return (Surroundings){current_depth(reader) ? VECTOR_LAST(reader->binders.open).name : 0,
+                          graph->calls};
+}
+
+// Goes up the chain of fans from `wire` to `end`. Returns false if the way on is known, and sets
+// `exit` to the value that it comes out at, or to SPENT.
+static inline bool enter_fans(Reader *reader, Graph *graph, Port wire, Port end, Port *exit) {
+    Node *fan = &graph->nodes[port_node(wire)];
+    Surroundings now = surroundings(reader, graph);
+    const Detour *known = detours_find(&reader->detours, fan, now);
+    if (known) {
+        reader->free_variables_read += known->has_free_variable;
+        tape_repeat(reader->job, &reader->tape, known->text);
+        *exit = known->exit == SPENT ? SPENT : word_at(graph, known->exit + wire % NODE_WORDS);
+        return false;
+    }
+    uint32_t height = reader->paths.height;
+    Choices run =
+        paths_push(reader->job, &reader->paths, header_level(fan->header), graph->nodes, wire, end);
+    VECTOR_PUSH(reader->job, reader->detours.begun,
+                (BegunDetour){fan, now, tape_place(&reader->tape), reader->free_variables_read,
+                              reader->branches.count, run, height});
+    return true;
+}
+
+static inline Port leave_fans(Reader *reader, const Graph *graph, Port sup) {
+    Paths *paths = &reader->paths;
+    Detours *detours = &reader->detours;
+    uint32_t level = header_level(word_at(graph, sup));
+    Choices stack = paths_stack(paths, level);
+    if (!stack || paths->runs.items[stack - 1].wiring != graph->nodes) {
+        fail_stuck_net(reader->job);
+    }
+    Choices origin = paths->runs.items[stack - 1].origin;
+    Descent descent = paths_pop(reader->job, paths, level, sup);
+    detours_spoil_since(detours, origin);
+    const BegunDetour *own = detours->begun.count ? &VECTOR_LAST(detours->begun) : NULL;
+    if (own && own->run == origin && descent.end == paths->runs.items[origin - 1].first) {
+        if (own->branches == reader->branches.count && own->height == paths->height &&
+            same_surroundings(own->surroundings, surroundings(reader, graph))) {
+            detours_finish(reader->job, detours, descent.last_sup, tape_place(&reader->tape),
+                           reader->free_variables_read);
+        } else {
+            detours->begun.count--;
         }
     }
+    return descent.value;
+}
+
+static inline uint32_t add_application(Reader *reader, Graph *graph, Port argument) {
+    if (argument != SPENT) {
+        tape_add(reader->job, &reader->tape, TERM_APP);
+        postpone(reader, graph, argument);
+    }
+    return argument != SPENT;
+}
+
+static Port variable_given_by(const Reader *reader, Graph *graph, Port value) {
+    value = wiring_follow(graph->nodes, value);
+    while (is_wire(value) && header_type(graph->nodes[port_node(value)].header) == DUP) {
+        value = paths_chain_end(graph->nodes, value);
+    }
+    return is_free_variable(value) ? value : plain_variable(reader, graph, value);
+}
+
+// A call that has a variable for each of its template's lambdas is a normal form. It faces the
+// first. The rest are among the `later` arguments that were put off last, and are taken back.
+static bool take_arguments(Reader *reader, Graph *graph, const Node *call, uint32_t later,
+                           Arguments *arguments) {
+    const Node *code = NULL;
+    uint32_t arity = template_arity(view_template(reader->view, call->first, &code));
+    if (arity > 1 + later) {
+        return false;
+    }
+    for (uint32_t i = 0; i < arity; i++) {
+        Port value = i ? reader->branches.items[reader->branches.count - i].port : call->third;
+        arguments->variables[i] = variable_given_by(reader, graph, value);
+        if (arguments->variables[i] == SPENT) {
+            return false;
+        }
+    }
+    reader->branches.count -= arity - 1;
+    reader->tape.tokens.count -= arity - 1;
+    return true;
+}
+
+// Climbs from a (-) slot, writing nothing, to the head of its spine. Returns false if the climb
+// ends at work that is still to be done. Most looks at an unfinished net end so.
+static bool has_head(Reader *reader, const Graph *graph, Port wire) {
+    for (; is_wire(wire); count_move(reader)) {
+        const Node *node = &graph->nodes[port_node(wire)];
+        if (is_head(node) && (node->first != SPENT || header_type(node->header) == FREE)) {
+            return true;
+        }
+        wire = is_head(node)                      ? SPENT
+               : header_type(node->header) == DUP ? paths_chain_end(graph->nodes, wire)
+                                                  : node->third;
+    }
+    stop_at(reader, wire);
     return false;
 }
 
-static inline void read_value(Reader *reader, Wired *graph, Port port) {
-    for (uint32_t number = 0; port != SPENT; count_move(reader)) {
-        port = wiring_follow(graph->nodes, port);
+static Place read_call(Reader *reader, Graph *graph, Port wire, uint32_t later) {
+    const Node *node = &graph->nodes[port_node(wire)];
+    Arguments arguments = {0};
+    if (header_type(node->header) == CALL && !(node->header & FOR_DATA) &&
+        take_arguments(reader, graph, node, later + add_application(reader, graph, node->second),
+                       &arguments)) {
+        return enter_template(reader, node->first, arguments);
+    }
+    if (has_head(reader, graph, wire)) {
+        reader->reading.state = READING_FOLDED;
+    }
+    return (Place){graph, SPENT};
+}
+
+// Climbs from a (-) slot, through applications and fans, to the variable at the head.
+static inline Place read_spine(Reader *reader, Graph *graph, Port wire) {
+    Place next = {graph, SPENT};
+    uint32_t arguments = 0; // of the applications just climbed
+    bool is_applied = false;
+    for (; is_wire(wire); count_move(reader)) {
+        Node *node = &graph->nodes[port_node(wire)];
+        uint32_t type = header_type(node->header);
+        if (type == APP) {
+            arguments += add_application(reader, graph, node->second);
+            arguments += add_application(reader, graph, node->first);
+            is_applied = true;
+            wire = node->third;
+            continue;
+        }
+        if (type == DUP) {
+            Port end = paths_chain_end(graph->nodes, wire);
+            bool may_matter =
+                header_level(node->header) < CPY_LEVELS && !plain_variable(reader, graph, end);
+            if (may_matter && !enter_fans(reader, graph, wire, end, &next.port)) {
+                return next;
+            }
+            wire = end;
+        } else if (type == FREE || (type == LAM && node->first != SPENT)) {
+            reader->tape.extra_bytes += is_applied ? reader->extra.spine : 0;
+            add_head(reader, node);
+            return next;
+        } else if (type == LAM) {
+            wire = SPENT;
+        } else if (type == CALL || type == GATE) {
+            return read_call(reader, graph, wire, arguments);
+        } else if (read_blocked(reader, graph, wire)) {
+            is_applied = false;
+            wire = node->third;
+        } else {
+            return next;
+        }
+        arguments = 0;
+    }
+    stop_at(reader, wire);
+    return next;
+}
+
+static inline Place read_node(Reader *reader, Graph *graph, Port port) {
+    Node *node = &graph->nodes[port_node(port)];
+    uint32_t type = header_type(node->header);
+    if (type == LAM) {
+        open_lambda(reader, node);
+        return (Place){graph, node->second};
+    }
+    if (type == PAIR) {
+        tape_add(reader->job, &reader->tape, TERM_PAIR);
+        reader->tape.extra_bytes -= reader->extra.spine; // its parts may go without brackets
+        postpone(reader, graph, node->second);
+        return (Place){graph, node->first};
+    }
+    if (type == NUM) {
+        tape_add_number(reader->job, &reader->tape, node_number(*node));
+        return (Place){graph, SPENT};
+    }
+    return (Place){graph, leave_fans(reader, graph, port)};
+}
+
+static inline void read_value(Reader *reader, Place place) {
+    for (; place.port != SPENT; count_move(reader)) {
+        Graph *graph = place.graph;
+        Port port = wiring_follow(graph->nodes, place.port);
+        place.port = SPENT;
         if (is_wire(port)) {
-            bool blocked = graph == &reader->heap && reader->view->state.pairs &&
-                           spine_is_blocked(reader, port);
-            port = blocked ? SPENT : read_spine(reader, graph, port);
-        } else if (is_node(port) && header_type(word_at(graph, port)) == LAM) {
-            open_lambda(reader, &graph->nodes[port_node(port)]);
-            port = word_at(graph, port + SECOND_SLOT);
-        } else if (is_node(port) && header_type(word_at(graph, port)) == PAIR) {
-            tape_add(reader->job, &reader->tape, TERM_PAIR);
-            postpone(reader, graph, word_at(graph, port + SECOND_SLOT));
-            port = word_at(graph, port + FIRST_SLOT);
-        } else if (find_number(graph, port, &number)) {
-            add_number(reader, number);
-            port = SPENT;
+            bool may_be_blocked = graph == &reader->heap && reader->view->state.pairs;
+            if (!may_be_blocked || has_head(reader, graph, port)) {
+                place = read_spine(reader, graph, port);
+            }
         } else if (is_node(port)) {
-            port = leave_fan(reader, graph, port);
+            place = read_node(reader, graph, port);
         } else if (is_ref(port)) {
-            graph = enter_template(reader, port);
-            port = graph ? graph->nodes[0].second : SPENT;
+            place = enter_template(reader, port, (Arguments){0});
         } else if (is_free_variable(port)) {
             add_free_variable(reader, port);
-            port = SPENT;
+        } else if (is_small_number(port)) {
+            tape_add_number(reader->job, &reader->tape, port_number(port));
         } else {
-            fail_stuck(reader->job);
+            fail_stuck_net(reader->job);
         }
     }
 }
 
-// A formula that waits for one operand may have the other. Works out the register from that alone,
-// and returns whether it could.
-static bool calculate_part(const Instruction *code, uint32_t wanted, uint32_t known,
-                           uint32_t *value) {
-    uint32_t registers[NO_PLACE] = {*value, *value};
-    uint32_t have = 1U << known | 1U << CONSTANT_REGISTER;
-    for (uint32_t place = FIRST_RESULT_REGISTER; place <= wanted; place++, code++) {
-        registers[CONSTANT_REGISTER] = code->literal;
-        registers[place] = operate(code->op, registers[code->left], registers[code->right]);
-        have |= (have >> code->left & have >> code->right & 1U) << place;
-    }
-    *value = registers[wanted];
-    return have >> wanted & 1U;
-}
-
-static void read_formula_part(Reader *reader, Branch part) {
-    Wired *graph = part.graph;
-    const Node *op = &graph->nodes[port_node(part.port)];
-    const Node *nodes = NULL;
-    view_template(reader->view, op->first, &nodes);
-    const Instruction *code = (const Instruction *)nodes;
-    uint32_t held = op->header & FLIPPED ? LEFT_REGISTER : RIGHT_REGISTER;
-    uint32_t value = 0;
-    Port other = wiring_follow(graph->nodes, op->second);
-    if (part.place == CONSTANT_REGISTER) {
-        add_number(reader, part.constant);
-    } else if (find_number(graph, other, &value) &&
-               calculate_part(code, part.place, held, &value)) {
-        add_number(reader, value);
-    } else if (!is_wire(op->third)) {
-        stop_at(reader, op->third);
-    } else if (other != SPENT && !is_wire(other) && !is_free_variable(other) &&
-               !find_number(graph, other, &value)) {
-        // What is known of the operand depends on the way here, or is no number.
-        fail_stuck(reader->job);
-    } else if (part.place < CONSTANT_REGISTER) {
-        read_value(reader, graph, part.place == held ? other : op->third);
-    } else {
-        Instruction instruction = code[part.place - FIRST_RESULT_REGISTER];
-        tape_add(reader->job, &reader->tape, form_operator(instruction.op));
-        postpone_part(reader, graph, part.port, instruction.right, instruction.literal);
-        postpone_part(reader, graph, part.port, instruction.left, instruction.literal);
-    }
-}
-
-static void read_branch(Reader *reader, Branch branch) {
+static void read_next_branch(Reader *reader) {
+    Branch branch = VECTOR_POP(reader->branches);
+    detours_rewind(reader->job, &reader->detours, reader->branches.count, tape_place(&reader->tape),
+                   reader->free_variables_read);
+    paths_rewind(&reader->paths, branch.mark);
+    binders_close(&reader->binders, branch.depth);
     if (branch.port == SPENT) {
         leave_template(reader, branch.graph);
         return;
     }
-    if (branch.place != NO_PLACE) {
-        const Node *node = &branch.graph->nodes[port_node(branch.port)];
-        if (header_type(node->header) == OP) {
-            read_formula_part(reader, branch);
-            return;
-        }
-        if (node->second != SPENT) {
-            tape_add(reader->job, &reader->tape, TERM_PAIR);
-            postpone(reader, branch.graph, node->second);
-        }
-        branch.port = node->first;
-    }
-    read_value(reader, branch.graph, branch.port);
+    Port value = branch.place == NO_PLACE ? branch.port : read_blocked_part(reader, branch);
+    read_value(reader, (Place){branch.graph, value});
 }
 
-static Reading read_form(Job *job, const NetView *view, void *result) {
-    Reader reader = {.job = job, .view = view};
-    reader.heap = (Wired){.node_count = view->state.nodes, .nodes = view_wiring(job, view)};
+Reading readback(Job *job, const NetView *view, ExtraBytes extra, Form *result) {
+    Reader reader = {.job = job, .extra = extra, .view = view};
+    reader.heap = (Graph){.nodes = view_wiring(job, view)};
+    // The outermost spine may go without brackets, and the lambdas of free names are not printed.
+    reader.tape.extra_bytes = -extra.spine - (int64_t)extra.free.count * (1 + extra.lambda);
     Node *root = reader.heap.nodes;
-    reader.free_variables = free_variable_index(root->first);
-    for (uint32_t i = 0; i < reader.free_variables; i++) {
+    for (uint32_t i = free_variable_index(root->first); i; i--) {
+        root->first = SPENT;
         open_lambda(&reader, root);
     }
     postpone(&reader, &reader.heap, root->second);
     while (reader.branches.count && reader.reading.state == READING_DONE) {
-        Branch branch = VECTOR_POP(reader.branches);
-        paths_rewind(&reader.paths, branch.trail_length);
-        reader.paths.recording = reader.branches.count > 0;
-        detours_rewind(&reader.detours, reader.branches.count);
-        close_lambdas(&reader, branch.depth);
-        read_branch(&reader, branch);
+        read_next_branch(&reader);
     }
     view_release_wiring(job, view, reader.heap.nodes);
+    paths_release(job, &reader.paths);
+    VECTOR_RELEASE(job, reader.detours.begun);
+    VECTOR_RELEASE(job, reader.detours.known);
     VECTOR_RELEASE(job, reader.branches);
-    VECTOR_RELEASE(job, reader.lambdas);
-    VECTOR_RELEASE(job, reader.paths.trail);
-    *(Form *)result =
-        reader.reading.state == READING_DONE ? tape_finish(job, &reader.tape) : (Form){0};
+    VECTOR_RELEASE(job, reader.binders.open);
+    *result = reader.reading.state == READING_DONE ? tape_finish(job, &reader.tape) : (Form){0};
     return reader.reading;
+}
+
+static Reading read_form(Job *job, const NetView *view, void *result) {
+    return readback(job, view, (ExtraBytes){0}, result);
 }
 
 NetReader readback_reader(Form *result) {

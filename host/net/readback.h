@@ -3,10 +3,13 @@
 #define EAC_NET_READBACK_H
 
 #include "net/view.h"
-#include "term/form.h"
+#include "term/print.h"
 
-// The reader overwrites `result`. It fails with STATUS_STUCK if the result
-// holds ⊥.
+// Overwrites `result`. Fails with STATUS_STUCK if the result holds ⊥, and as soon as it is clear
+// that the text would be over the job's limit.
+Reading readback(Job *job, const NetView *view, ExtraBytes extra, Form *result);
+
+// The same, for a form that may be printed in any style.
 NetReader readback_reader(Form *result);
 
 #endif

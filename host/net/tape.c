@@ -1,16 +1,22 @@
 #include "net/tape.h"
 
-void tape_repeat(Job *job, Tape *tape, Stretch stretch) {
-    const uint64_t most_tokens = (uint64_t)1 << 48;
-    tape->repeated += stretch.end - stretch.start;
-    // Each token prints as a byte at least.
-    if (job->limits.output && tape->repeated > job->limits.output) {
+void tape_check(Job *job, const Tape *tape) {
+    const uint64_t most_tokens = (uint64_t)1 << 40;
+    TapePlace end = tape_place(tape);
+    if (job->limits.output && end.bytes > 0 && (uint64_t)end.bytes > job->limits.output) {
         job_exhausted(job, RESOURCE_OUTPUT);
     }
-    if (tape->repeated > most_tokens) {
+    if (end.tokens > most_tokens) {
         job_exhausted(job, RESOURCE_MEMORY);
     }
-    VECTOR_PUSH(job, tape->repeats, (Repeat){tape->tokens.count, stretch});
+}
+
+void tape_repeat(Job *job, Tape *tape, Stretch stretch) {
+    uint64_t length = stretch.end.tokens - stretch.start.tokens;
+    tape->repeated += length;
+    tape->extra_bytes += stretch.end.bytes - stretch.start.bytes - (int64_t)length;
+    tape_check(job, tape);
+    VECTOR_PUSH(job, tape->repeats, (Repeat){tape->tokens.count, stretch.start.tokens, length});
 }
 
 static void append(Form *form, const FormToken *tokens, size_t count) {
@@ -19,16 +25,17 @@ static void append(Form *form, const FormToken *tokens, size_t count) {
 }
 
 Form tape_finish(Job *job, Tape *tape) {
+    tape_check(job, tape);
     if (!tape->repeats.count) {
         return tape->tokens;
     }
-    Form form = {.capacity = tape_place(tape)};
+    Form form = {.capacity = tape_place(tape).tokens};
     form.items = job_alloc(job, form.capacity * sizeof *form.items);
     size_t taken = 0;
     for (size_t i = 0; i < tape->repeats.count; i++) {
         Repeat repeat = tape->repeats.items[i];
         append(&form, tape->tokens.items + taken, repeat.after - taken);
-        append(&form, form.items + repeat.stretch.start, repeat.stretch.end - repeat.stretch.start);
+        append(&form, form.items + repeat.start, repeat.length);
         taken = repeat.after;
     }
     append(&form, tape->tokens.items + taken, tape->tokens.count - taken);

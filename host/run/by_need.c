@@ -15,7 +15,7 @@ enum {
 
     // Beside a net, the host has this part of the steps and of the time, once the net has a start.
     TURN_PARTS = 32,
-    HEAD_START = 1 << 20,
+    HEAD_START = 1 << 18,
     SHORTEST_TURN = 1 << 13,
     LONGEST_TURN = 1 << 20,
     // It waits while it holds more than an allowance, which grows with the net's size and age.
@@ -23,6 +23,10 @@ enum {
     NET_BYTES_A_BYTE = 8,
     NET_STEPS_A_BYTE = 64,
     MEMORY_PARTS = 16,
+    // Steps that write the result this fast are free, since a net would have to build all that too.
+    // A net may yet say it in few nodes, though, and so is not stopped altogether.
+    STEPS_A_TOKEN = 12,
+    TOKENS_A_NET_STEP = 64,
 
     STEPS_A_CHECKED_STEP = 4,
 };
@@ -132,20 +136,24 @@ static uint64_t turn_parts(const ByNeed *run) {
 
 // As the share is counted in steps, a slow device is no reason for the host to win.
 static uint64_t steps_due(const Evaluation *evaluation) {
-    uint64_t share = evaluation->job->steps / turn_parts(&evaluation->by_need);
-    return share - smaller(share, evaluation->by_need.steps);
+    const ByNeed *run = &evaluation->by_need;
+    uint64_t share = evaluation->job->steps / turn_parts(run) + run->free_steps;
+    return share - smaller(share, run->steps);
 }
 
 bool by_need_has_turn(const Evaluation *evaluation) {
-    return evaluation->job->steps >= HEAD_START && !evaluation->by_need.is_over &&
-           !language_of(evaluation)->evaluate_on_host && steps_due(evaluation) >= SHORTEST_TURN &&
-           clock_seconds() >= evaluation->by_need.next_turn;
+    const ByNeed *run = &evaluation->by_need;
+    return evaluation->job->steps >= HEAD_START && !run->is_over &&
+           !language_of(evaluation)->evaluate_on_host &&
+           (run->is_writing ||
+            (steps_due(evaluation) >= SHORTEST_TURN && clock_seconds() >= run->next_turn));
 }
 
 typedef struct Turn {
     Evaluation *evaluation;
     uint64_t steps;
     uint64_t allowance;
+    uint64_t free_tokens;
     bool has_result;
 } Turn;
 
@@ -157,8 +165,14 @@ static void run_turn(Job *job, void *context) {
         run->machine = need_start(job, evaluation->subject.term, checks_of_net(evaluation));
     }
     uint64_t end = run->steps + turn->steps;
-    while (!turn->has_result && run->steps < end && need_bytes(run->machine) <= turn->allowance) {
+    while (!turn->has_result &&
+           (run->is_writing ? need_tokens(run->machine) < turn->free_tokens
+                            : run->steps < end && need_bytes(run->machine) <= turn->allowance)) {
+        size_t written = need_tokens(run->machine);
         turn->has_result = advance(evaluation, SHORTEST_TURN);
+        run->is_writing = turn->free_tokens &&
+                          need_tokens(run->machine) >= written + SHORTEST_TURN / STEPS_A_TOKEN;
+        run->free_steps += run->is_writing ? SHORTEST_TURN : 0;
     }
 }
 
@@ -172,9 +186,12 @@ bool by_need_take_turn(Evaluation *evaluation, const RunStats *net) {
     if (job->limits.memory) {
         allowance = smaller(allowance, job->limits.memory / MEMORY_PARTS);
     }
+    bool is_named = call_of(evaluation)->devices->choice == CHOICE_OTHER;
     Turn turn = {evaluation, smaller(steps_due(evaluation), LONGEST_TURN),
-                 run->halts ? UINT64_MAX : allowance, false};
+                 run->halts ? UINT64_MAX : allowance, is_named ? 0 : net_steps * TOKENS_A_NET_STEP,
+                 false};
     double start = clock_seconds();
+    uint64_t free_steps = run->free_steps;
     // The turn is not counted against the net, which is also left to find any fault for itself.
     job_limit_steps(job, 0);
     if (!job_try(job, run_turn, &turn)) {
@@ -184,7 +201,8 @@ bool by_need_take_turn(Evaluation *evaluation, const RunStats *net) {
     job->steps = net_steps;
     job_limit_steps(job, limit);
     double now = clock_seconds();
-    run->next_turn = now + (now - start) * (double)turn_parts(run);
+    run->next_turn =
+        now + (run->free_steps > free_steps ? 0 : (now - start) * (double)turn_parts(run));
     return turn.has_result;
 }
 

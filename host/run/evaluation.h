@@ -23,9 +23,11 @@ typedef enum Stage {
 typedef struct ByNeed {
     NeedMachine *machine; // NULL until it starts
     uint64_t steps;
+    uint64_t free_steps; // of those
     uint64_t most_steps;
     double next_turn;
     bool halts; // boxes were found while it ran
+    bool is_writing;
     bool is_over;
 } ByNeed;
 

@@ -103,15 +103,13 @@ static Stage compile(Evaluation *evaluation) {
     return STAGE_LOAD;
 }
 
-static Reading read_own_net(Job *job, const NetView *view, void *context) {
+static Reading read_net(Job *job, const NetView *view, void *context) {
     Evaluation *evaluation = context;
+    if (!language_of(evaluation)->read_net) {
+        return readback(job, view, print_extra_bytes(style_of(evaluation)), &evaluation->form);
+    }
     evaluation->text = (Text){0}; // an earlier reading's may have been in a scratch job
     return language_of(evaluation)->read_net(job, &evaluation->subject, view, &evaluation->text);
-}
-
-static NetReader reader_for(Evaluation *evaluation) {
-    return language_of(evaluation)->read_net ? (NetReader){read_own_net, evaluation}
-                                             : readback_reader(&evaluation->form);
 }
 
 // A result that holds a waiting call is found by a second run, in which none waits.
@@ -126,7 +124,7 @@ static Stage after_reading(Evaluation *evaluation, ReadingState state) {
 static Stage load(Pipeline *pipeline) {
     Evaluation *evaluation = &pipeline->evaluation;
     const NetView *net = &evaluation->net;
-    NetReader reader = reader_for(evaluation);
+    NetReader reader = {read_net, evaluation};
     evaluation->stats.interactions += net->state.steps;
     job_step(evaluation->job, net->state.steps);
     if (evaluation->device && !net->state.pairs) {

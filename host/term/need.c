@@ -318,6 +318,10 @@ size_t need_bytes(const NeedMachine *machine) {
            machine->result.count * sizeof(FormToken);
 }
 
+size_t need_tokens(const NeedMachine *machine) {
+    return machine->result.count;
+}
+
 void need_release(NeedMachine *machine) {
     Job *job = machine->job;
     VECTOR_RELEASE(job, machine->code);

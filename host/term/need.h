@@ -37,6 +37,9 @@ bool need_is_looping(NeedMachine *machine);
 
 size_t need_bytes(const NeedMachine *machine);
 
+// How much of the normal form it has written.
+size_t need_tokens(const NeedMachine *machine);
+
 // Gives back all but the normal form.
 void need_release(NeedMachine *machine);
 

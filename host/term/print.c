@@ -484,6 +484,18 @@ static void put_tokens(FormPrinter *printer, const FormToken *next) {
     text->count += checked_length(printer, cursor.out);
 }
 
+ExtraBytes print_extra_bytes(PrintStyle style) {
+    enum { BRACKETS = 2 };
+    const Spelling *spelling = &SPELLINGS[style.notation];
+    if (style.decode || style.notation == NOTATION_FMC) {
+        return (ExtraBytes){0};
+    }
+    int32_t lambda =
+        spelling->joins_lambdas ? 1 : spelling->lambda[0].length + spelling->lambda[1].length;
+    // With juxtaposition, the spine that is a lambda's body has no brackets.
+    return (ExtraBytes){lambda - (spelling->juxtaposes ? BRACKETS : 0), BRACKETS, style.free};
+}
+
 static bool is_erased(const Form *form) {
     for (size_t i = 0; i < form->count; i++) {
         if (form->items[i] == TERM_BOX || term_right_binds(form_kind(form->items[i]))) {

@@ -33,6 +33,15 @@ typedef struct PrintStyle {
 // Appends to `text`. Fails if what it appends is longer than the job's output limit.
 void print_form(Job *job, const Form *form, PrintStyle style, Text *text);
 
+// The least that a style's text takes, beyond a byte for each token. Zero is safe for any style.
+typedef struct ExtraBytes {
+    int32_t lambda;
+    int32_t spine; // for an application with all its arguments
+    FreeNames free;
+} ExtraBytes;
+
+ExtraBytes print_extra_bytes(PrintStyle style);
+
 // How an Operator is written.
 const char *print_operator_name(uint32_t op);
 

@@ -85,11 +85,12 @@ static Part rebuild(Job *job, const Term *old, Parts *parts) {
 }
 
 // [k] (k term LATEST [f] (large f)) uses a definition once more, and ends in a call that never gets
-// its argument.
-static const Term *with_more_uses(Job *job, const Book *book, const Term *term) {
+// its argument. That is (f LATEST) half of the time.
+static const Term *with_more_uses(Job *job, uint64_t *seed, const Book *book, const Term *term) {
     const Term *variable = term_var(job, 0, NO_SPAN);
     const Term *latest = term_ref(job, VECTOR_LAST(book->compiled), NO_SPAN);
-    const Term *call = lambda(job, apply(job, named(job, book, "large"), variable));
+    const Term *argument = random_below(seed, 2) ? variable : apply(job, variable, latest);
+    const Term *call = lambda(job, apply(job, named(job, book, "large"), argument));
     return lambda(job, apply(job, apply(job, apply(job, variable, term), latest), call));
 }
 
@@ -117,5 +118,5 @@ const Term *random_term_with_definitions(Job *job, uint64_t *seed, uint32_t size
     // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the walk gave at least the root
     const Term *term = VECTOR_LAST(parts).term;
     bool uses_more = book->compiled.count > defined && random_below(seed, 8) == 0;
-    return uses_more ? with_more_uses(job, book, term) : term;
+    return uses_more ? with_more_uses(job, seed, book, term) : term;
 }

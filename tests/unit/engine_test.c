@@ -209,8 +209,12 @@ JOB_TEST(templates_may_be_larger_than_any_nursery) {
     }
 }
 
-JOB_TEST(a_result_that_holds_a_waiting_call_is_run_again) {
+JOB_TEST(a_result_is_run_again_only_if_a_call_in_it_waits_for_more_than_a_variable) {
     Trial trial = {.text = with_large_function(job, SMALL_TEMPLATE, "[k] (k [f] (large f))")};
+    assert_string_equal(outcome(job, &trial), by_need(job, trial.text));
+    assert_false(trial.run.unfolded);
+    trial =
+        (Trial){.text = with_large_function(job, SMALL_TEMPLATE, "[k] (k [f] (large (f not)))")};
     assert_string_equal(outcome(job, &trial), by_need(job, trial.text));
     assert_true(trial.run.unfolded);
 }
@@ -308,7 +312,7 @@ int main(void) {
         cmocka_unit_test(the_old_buffer_counts_while_a_new_one_is_grown),
         cmocka_unit_test(a_net_moves_both_ways_with_all_its_work),
         cmocka_unit_test(templates_may_be_larger_than_any_nursery),
-        cmocka_unit_test(a_result_that_holds_a_waiting_call_is_run_again),
+        cmocka_unit_test(a_result_is_run_again_only_if_a_call_in_it_waits_for_more_than_a_variable),
         cmocka_unit_test(a_template_with_a_free_variable_is_read_at_any_depth),
         cmocka_unit_test(a_pack_takes_as_many_launches_as_its_nets_need),
         cmocka_unit_test(a_pack_makes_more_room_for_nets_that_need_it),

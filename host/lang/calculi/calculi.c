@@ -114,8 +114,7 @@ static void print_lambda_term(Job *job, const Subject *subject, Form *form, Text
 static Reading read_stratified_net(Job *job, const Subject *subject, const NetView *view,
                                    Text *text) {
     Form form = {0};
-    NetReader reader = readback_reader(&form);
-    Reading reading = reader.read(job, view, reader.context);
+    Reading reading = readback(job, view, (ExtraBytes){0}, &form);
     if (reading.state == READING_DONE) {
         print_lambda_term(job, subject, &form, text);
     }
