@@ -41,5 +41,15 @@ target_include_directories(eac_cli PUBLIC host)
 target_compile_definitions(eac_cli PUBLIC _GNU_SOURCE)
 target_link_libraries(eac_cli PUBLIC eac_static m)
 
+# Only the header is needed: libedit is loaded when a prompt starts, if it is there.
+option(EAC_LIBEDIT "Give the prompt history and completion if libedit's header is found" ON)
+find_path(EAC_LIBEDIT_HEADERS histedit.h DOC "The folder that holds histedit.h")
+if(EAC_LIBEDIT AND EAC_LIBEDIT_HEADERS)
+  target_include_directories(eac_cli SYSTEM PRIVATE ${EAC_LIBEDIT_HEADERS})
+  set_property(SOURCE host/cli/editor.c APPEND PROPERTY COMPILE_DEFINITIONS EAC_LIBEDIT)
+elseif(EAC_LIBEDIT)
+  message(STATUS "libedit's header was not found, so the prompt's line editing is left out")
+endif()
+
 add_executable(eac-gpu host/cli/main.c)
 target_link_libraries(eac-gpu PRIVATE eac_cli)

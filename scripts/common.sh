@@ -73,6 +73,7 @@ build_packages=(
     "cmake|cmake|CMake 3.20 or later"
     "ocl-icd-opencl-dev||the OpenCL headers and loader"
     "pocl-opencl-icd||an OpenCL driver that runs on the processor"
+    "libedit-dev||history and completion at the prompt"
 )
 
 # configure FOLDER [CMAKE OPTION]...

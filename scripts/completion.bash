@@ -4,8 +4,8 @@
 _eac_gpu() {
     local options="--all --batch --boxes --check --decode --device --dot --erase --eval --help
         --infer-boxes --json --lang --list-devices --max-memory --max-output --max-steps --output
-        --print --profile --progress --self-test --skip --stats --strict --threads --timeout
-        --trace --type --version"
+        --print --profile --progress --repl --self-test --skip --stats --strict --threads
+        --timeout --trace --type --version"
     local word=${COMP_WORDS[COMP_CWORD]} option=${COMP_WORDS[COMP_CWORD - 1]} choices
     # Bash splits --lang=eac into three words.
     if [[ $word == = ]]; then

@@ -137,7 +137,8 @@ static int add_sources(Operands *operands, Strings paths, const Options *options
 }
 
 static bool operand_is_name(const Options *options) {
-    if (options->operands.count != 1 || options->terms.count || options->batch || options->all ||
+    if (options->operands.count != 1 || options->command == COMMAND_REPL || options->terms.count ||
+        options->batch || options->all ||
         (options->language && strcmp(options->language, "eac") != 0)) {
         return false;
     }
@@ -173,7 +174,8 @@ static int add_folder(Operands *operands, const Options *options, Output *errors
 static int choose_language(Operands *operands, const Options *options, Output *errors) {
     const char *language = options->language;
     const char *first = NULL;
-    size_t standard_inputs = options->batch && strcmp(options->batch, "-") == 0;
+    size_t standard_inputs =
+        options->command == COMMAND_REPL || (options->batch && strcmp(options->batch, "-") == 0);
     for (size_t i = 0; i < options->operands.count; i++) {
         const char *path = options->operands.items[i];
         const char *extension = options->language ? NULL : eac_language_of(path);
@@ -196,9 +198,9 @@ static int choose_language(Operands *operands, const Options *options, Output *e
     }
     operands->language = NULL;
     eac_action action = options->library.action;
-    if (options->terms.count || options->batch || options->all || options->sectioned ||
-        options->trace || options->dot || options->profile || options->library.skip ||
-        (action != EAC_NORMALIZE && action != EAC_CHECK)) {
+    if (options->command == COMMAND_REPL || options->terms.count || options->batch ||
+        options->all || options->sectioned || options->trace || options->dot || options->profile ||
+        options->library.skip || (action != EAC_NORMALIZE && action != EAC_CHECK)) {
         return complain(errors, EXIT_USAGE,
                         "elsa proofs are checked, not evaluated; for λ-terms, use --lang lambda",
                         NULL);

@@ -10,6 +10,8 @@ enum { ALLOWED = 0, DEFERRING = -1, DYING = -2 };
 
 static atomic_int state;
 static atomic_bool bar_shown;
+static _Atomic(eac_session *) cancellable;
+static atomic_bool is_pending;
 
 void interrupt_die(int signal_number) {
     if (atomic_load(&bar_shown)) {
@@ -34,13 +36,41 @@ static void on_signal(int signal_number) {
     }
 }
 
+// A signal that comes just before a read does not interrupt it, so an alarm follows it up.
+static void on_cancelling_signal(int signal_number) {
+    if (signal_number == SIGINT) {
+        eac_cancel(atomic_load(&cancellable));
+        atomic_store(&is_pending, true);
+        alarm(1);
+    }
+}
+
+void interrupt_cancels(eac_session *session) {
+    atomic_store(&cancellable, session);
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_cancelling_signal}, NULL);
+    interrupt_install();
+}
+
+bool interrupt_is_pending(void) {
+    return atomic_load(&is_pending);
+}
+
+void interrupt_forget(void) {
+    if (atomic_exchange(&is_pending, false)) {
+        alarm(0);
+        (void)eac_list_definitions(atomic_load(&cancellable), NULL, NULL);
+    }
+}
+
 void interrupt_install(void) {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
         struct sigaction earlier;
         if (sigaction(signals[i], NULL, &earlier) == 0 && earlier.sa_handler != SIG_IGN) {
-            sigaction(signals[i],
-                      &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART}, NULL);
+            struct sigaction dying = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+            struct sigaction cancelling = {.sa_handler = on_cancelling_signal};
+            bool cancels = signals[i] == SIGINT && atomic_load(&cancellable);
+            sigaction(signals[i], cancels ? &cancelling : &dying, NULL);
         }
     }
     // A closed pipe and a file that is too large then come back from write(2) as errors.

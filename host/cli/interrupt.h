@@ -4,9 +4,16 @@
 #ifndef EAC_CLI_INTERRUPT_H
 #define EAC_CLI_INTERRUPT_H
 
-#include <stdbool.h>
+#include "eac/eac.h"
 
 void interrupt_install(void);
+
+// From now on Ctrl-C only cancels the session's call, and interrupts a read. NULL undoes that.
+void interrupt_cancels(eac_session *session);
+// Whether there has been such a Ctrl-C since the last interrupt_forget.
+bool interrupt_is_pending(void);
+// Also spends a cancellation that no call has met, and with it the session's diagnostics.
+void interrupt_forget(void);
 
 // These do not nest, and one thread uses them at a time.
 void interrupt_defer(void);

@@ -1,34 +1,14 @@
 // eac-gpu: a client of libeac's public header, and of nothing else in the library.
-//
-// Each command is a few calls to the library, whose callbacks feed the report, the progress line
-// and the profile.
+// Each command is a few calls to the library.
 #include "cli/interrupt.h"
-#include "cli/profile.h"
-#include "cli/progress.h"
-#include "cli/report.h"
+#include "cli/repl.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <locale.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
-
-// The state of one run of the program.
-typedef struct Cli {
-    const Options *options;
-    eac_session *session;
-    Report report;
-    Operands operands;
-    Progress progress;
-    Profile profile;
-    uint64_t devices_listed;
-    bool traced;            // an earlier section has shown the steps
-    bool hide_text;         // of a result that succeeds
-    eac_stats latest_stats; // those of the latest result
-} Cli;
 
 static void print_heading(Cli *cli, const char *heading) {
     Output *results = cli->report.results;
@@ -37,91 +17,15 @@ static void print_heading(Cli *cli, const char *heading) {
     }
 }
 
-static void note_narrow_work(Cli *cli, double more_seconds) {
-    if (report_narrow_note_is_due(&cli->report, more_seconds)) {
-        progress_pause(&cli->progress, true);
-        report_narrow_note(&cli->report);
-        progress_resume(&cli->progress, 0);
-    }
-}
-
-static bool on_result(void *user, const eac_result *result) {
-    Cli *cli = user;
-    Report *report = &cli->report;
-    bool is_proof = !cli->operands.language;
-    progress_pause(&cli->progress, report->results->is_terminal || result->diagnostics ||
-                                       result->host_reason || is_proof);
-    if (is_proof) {
-        report_proof(report, result, cli->options->operands.count > 1);
-    } else if (cli->hide_text && result->status == EAC_OK) {
-        report_count(report, result);
-    } else {
-        report_result(report, result);
-    }
-    cli->latest_stats = *result->stats;
-    if ((!result->more || report->results->error) && !report_flush(report)) {
-        // The call could not return while another of its threads waits for input.
-        _exit(EXIT_USAGE);
-    }
-    progress_resume(&cli->progress, 1);
-    note_narrow_work(cli, 0);
-    // An action that the language lacks would fail again on every line.
-    return result->status != EAC_USAGE || is_proof || cli->options->terms.count;
-}
-
-static void on_phase(void *user, const eac_stats *so_far) {
-    Cli *cli = user;
-    progress_phase(&cli->progress, so_far);
-    note_narrow_work(cli, so_far->narrow_seconds);
-    if (cli->options->profile) {
-        profile_add(&cli->profile, so_far);
-    }
-}
-
-static void on_step(void *user, const char *rule, const char *term) {
-    Cli *cli = user;
-    Output *errors = cli->report.errors;
-    progress_pause(&cli->progress, true);
-    output_format(errors, "%-8s ", rule);
-    output_visible(errors, term, strlen(term));
-    output_add(errors, "\n");
-    output_flush(errors);
-    if (errors->error == EPIPE) {
-        interrupt_die(SIGPIPE);
-    }
-    progress_resume(&cli->progress, 0);
-}
-
-static eac_options options_for(Cli *cli, eac_action action) {
-    eac_options options = cli->options->library;
-    options.action = action;
-    options.on_result = on_result;
-    options.on_phase = on_phase;
-    options.on_step = cli->options->trace ? on_step : NULL;
-    options.user = cli;
-    return options;
-}
-
-static void start_call(Cli *cli) {
-    output_truncate(cli->report.results);
-    progress_start(&cli->progress, cli->options->progress);
-}
-
-static bool finish_call(Cli *cli, eac_status status) {
-    progress_stop(&cli->progress);
-    cli->progress = (Progress){0};
-    return report_call(&cli->report, cli->session, status);
-}
-
 static void evaluate_batch(Cli *cli, const eac_options *options) {
     Report *report = &cli->report;
     Stream stream;
     int failure = stream_open(&stream, cli->options->batch, report->errors);
     if (!failure) {
         cli->progress.stream = &stream;
-        start_call(cli);
-        finish_call(cli,
-                    eac_evaluate_stream(cli->session, options, stream.name, stream_read, &stream));
+        cli_start_call(cli);
+        cli_finish_call(
+            cli, eac_evaluate_stream(cli->session, options, stream.name, stream_read, &stream));
         failure = stream_close(&stream, report->errors);
     }
     report_raise(report, failure);
@@ -152,7 +56,7 @@ static bool evaluate(Cli *cli, eac_options options) {
         evaluate_batch(cli, &options);
         return !cli->report.exit_code;
     }
-    start_call(cli);
+    cli_start_call(cli);
     eac_status status = EAC_OK;
     if (given->terms.count) {
         status = eac_evaluate(cli->session, &options, given->terms.items, given->terms.count);
@@ -162,7 +66,7 @@ static bool evaluate(Cli *cli, eac_options options) {
         status = eac_evaluate_definitions(cli->session, &options,
                                           options_expect_many(given) ? NULL : "main");
     }
-    return finish_call(cli, status) && !cli->report.exit_code;
+    return cli_finish_call(cli, status) && !cli->report.exit_code;
 }
 
 static bool reports_every_definition(const Cli *cli) {
@@ -181,7 +85,7 @@ static bool load(Cli *cli, bool unchecked) {
     eac_status status =
         eac_load(cli->session, &options, operands->language, operands->sources, operands->count);
     cli->report.totals.stats.parse_seconds += seconds_now() - start;
-    return (unchecked && status == EAC_OK) || finish_call(cli, status);
+    return (unchecked && status == EAC_OK) || cli_finish_call(cli, status);
 }
 
 static void print_text(Output *output, const void *drawing) {
@@ -195,7 +99,7 @@ static bool on_drawing(void *user, const eac_result *result) {
     Report *report = &cli->report;
     const char *path = cli->options->dot;
     if (result->status != EAC_OK || strcmp(path, "-") == 0) {
-        return on_result(user, result);
+        return cli_on_result(user, result);
     }
     progress_pause(&cli->progress, true);
     report_raise(report, file_write(path, print_text, result, report->errors));
@@ -205,7 +109,7 @@ static bool on_drawing(void *user, const eac_result *result) {
 
 // Returns whether to go on and evaluate.
 static bool draw(Cli *cli) {
-    eac_options options = options_for(cli, EAC_DRAW_NET);
+    eac_options options = cli_options_for(cli, EAC_DRAW_NET);
     options.on_result = on_drawing;
     return !cli->options->dot || (evaluate(cli, options) && strcmp(cli->options->dot, "-") != 0);
 }
@@ -228,7 +132,7 @@ static void show_section(Cli *cli, Section section) {
     Output *results = cli->report.results;
     print_heading(cli, headings[section]);
     if (section != SECTION_STATS || !wanted[SECTION_NET]) {
-        eac_options options = options_for(cli, options_section_action(section));
+        eac_options options = cli_options_for(cli, options_section_action(section));
         options.on_step = cli->traced ? NULL : options.on_step;
         cli->traced = section != SECTION_TERM;
         cli->hide_text = section == SECTION_STATS;
@@ -254,7 +158,7 @@ static void show_sections(Cli *cli) {
         }
         show_section(cli, SECTION_TERM);
     }
-    eac_options check = options_for(cli, EAC_CHECK);
+    eac_options check = cli_options_for(cli, EAC_CHECK);
     cli->hide_text = true;
     if (cli->report.exit_code || !load(cli, false) || !evaluate(cli, check)) {
         return;
@@ -272,19 +176,12 @@ static void show_sections(Cli *cli) {
 
 static void check_proofs(Cli *cli) {
     const Operands *operands = &cli->operands;
-    eac_options options = options_for(cli, EAC_CHECK);
+    eac_options options = cli_options_for(cli, EAC_CHECK);
     options.flags |= cli->options->json ? EAC_ELSA_JSON : 0;
     cli->progress = (Progress){.unit = "files", .total = operands->count};
-    start_call(cli);
-    finish_call(cli, eac_check_proofs(cli->session, &options, operands->sources, operands->count));
-}
-
-static bool use_device(Cli *cli) {
-    const Options *options = cli->options;
-    eac_status status = eac_use_device(cli->session, options->device, options->threads);
-    // A driver may have put in handlers of its own.
-    interrupt_install();
-    return finish_call(cli, status);
+    cli_start_call(cli);
+    cli_finish_call(cli,
+                    eac_check_proofs(cli->session, &options, operands->sources, operands->count));
 }
 
 static bool open_results(Cli *cli) {
@@ -300,7 +197,7 @@ static void run_program(Cli *cli) {
     report_raise(report, operands_read(&cli->operands, options, report->errors));
     bool is_proof = !cli->operands.language;
     if ((is_proof ? !cli->operands.count : report->exit_code) || !open_results(cli) ||
-        !use_device(cli)) {
+        !cli_use_device(cli)) {
         return;
     }
     if (is_proof) {
@@ -308,7 +205,7 @@ static void run_program(Cli *cli) {
     } else if (options->sectioned) {
         show_sections(cli);
     } else if (load(cli, false) && draw(cli)) {
-        evaluate(cli, options_for(cli, options->library.action));
+        evaluate(cli, cli_options_for(cli, options->library.action));
     }
     bool ran = report->totals.device[0];
     if (options->profile && (ran || !report->exit_code)) {
@@ -320,9 +217,9 @@ static void run_program(Cli *cli) {
 }
 
 static void self_test(Cli *cli) {
-    eac_options options = options_for(cli, EAC_NORMALIZE);
+    eac_options options = cli_options_for(cli, EAC_NORMALIZE);
     Report *report = &cli->report;
-    if (use_device(cli) && finish_call(cli, eac_self_test(cli->session, &options)) &&
+    if (cli_use_device(cli) && cli_finish_call(cli, eac_self_test(cli->session, &options)) &&
         !cli->options->json) {
         output_format(report->results, "%s %s the self-test\n", report->totals.device,
                       report->exit_code ? "failed" : "passed");
@@ -355,10 +252,12 @@ static void use_library(Cli *cli) {
         report_raise(&cli->report, complain(cli->report.errors, EXIT_LIMIT, "out of memory", NULL));
     } else if (command == COMMAND_EVALUATE) {
         run_program(cli);
+    } else if (command == COMMAND_REPL) {
+        repl_run(cli);
     } else if (command == COMMAND_SELF_TEST && open_results(cli)) {
         self_test(cli);
     } else if (command == COMMAND_LIST_DEVICES && open_results(cli)) {
-        finish_call(cli, eac_list_devices(cli->session, on_device, cli));
+        cli_finish_call(cli, eac_list_devices(cli->session, on_device, cli));
     }
     operands_free(&cli->operands);
     eac_session_free(cli->session);

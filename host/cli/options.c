@@ -7,10 +7,12 @@
 #include <math.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <unistd.h>
 
 static const char help[] =
     "Usage: eac-gpu [OPTION]... FILE...   evaluate `main`, or check .lc proofs\n"
     "       eac-gpu [OPTION]... NAME      read ./*.eac, and evaluate NAME\n"
+    "       eac-gpu [OPTION]... --repl [FILE]...\n"
     "Reduce terms as interaction nets, on a GPU or on the host. FILE may be - for\n"
     "standard input. Its extension picks the language: .eac .fmc .lam .ult .ac .lc .eatt\n"
     "\n"
@@ -18,6 +20,7 @@ static const char help[] =
     "  -x, --eval TERM       TERM in place of `main`; repeatable\n"
     "      --batch FILE      each line of FILE\n"
     "      --all             every definition\n"
+    "      --repl            what you type; the default on a terminal, given nothing else\n"
     "      --skip N          all but the first N terms, to resume a batch\n"
     "      --lang LANGUAGE   eac, fmc, lam, lambda, ult, ac, elsa or eatt\n"
     "\n"
@@ -250,8 +253,21 @@ static const char *resolve_sections(Options *options) {
     return NULL;
 }
 
+static bool suits_prompt(const Options *options) {
+    return !options_expect_many(options) && !options->terms.count && !options->sectioned &&
+           !options->library.skip && !options->output && !options->dot && !options->profile;
+}
+
 static const char *find_contradiction(Options *options) {
     const char *problem = resolve_sections(options);
+    if (options->command == COMMAND_EVALUATE && !options->operands.count && suits_prompt(options) &&
+        isatty(STDIN_FILENO) && isatty(STDOUT_FILENO)) {
+        options->command = COMMAND_REPL;
+    }
+    if (options->command == COMMAND_REPL && !suits_prompt(options)) {
+        return "--repl does not combine with -x, -t, -S, -i, --all, --batch, --check, --dot, "
+               "--output, --profile or --skip";
+    }
     if (problem || options->command != COMMAND_EVALUATE) {
         return problem;
     }
@@ -323,6 +339,7 @@ static int read_arguments(Options *options, int argc, char **argv, Output *error
         {"profile", .flags = EAC_TIMED, .takes = "the file to write, ending in .svg or .csv",
          is_profile_path, &options->profile},
         {"progress", .is_given = &options->progress},
+        {"repl", .command = COMMAND_REPL},
         {"self-test", .command = COMMAND_SELF_TEST},
         {"skip", .takes = "a whole number", .number = &library->skip},
         {"stats", .flags = EAC_TIMED, .is_given = &options->stats},

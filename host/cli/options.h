@@ -11,6 +11,7 @@ typedef enum Command {
     COMMAND_VERSION,
     COMMAND_LIST_DEVICES,
     COMMAND_SELF_TEST,
+    COMMAND_REPL,
 } Command;
 
 // What -t, -e, -l, -s and -S show, in the order that they show it.

@@ -39,7 +39,7 @@ void output_truncate(Output *output) {
 
 static void write_lines(Output *output, const char *bytes, size_t length) {
     output_truncate(output);
-    while (length) {
+    while (length && !interrupt_is_pending()) {
         const char *end =
             output->is_pipe ? memrchr(bytes, '\n', length < PIPE_BUF ? length : PIPE_BUF) : NULL;
         if (!end) {

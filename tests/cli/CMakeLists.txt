@@ -20,11 +20,11 @@ foreach(page ${golden_files})
                    ${PROJECT_SOURCE_DIR} $<TARGET_FILE_DIR:eac-gpu> ${page})
 endforeach()
 
-foreach(name batch examples fmc includes process)
+foreach(name batch examples fmc includes process repl)
   add_test(NAME cli_${name}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
   set_property(TEST cli_${name} APPEND PROPERTY ENVIRONMENT EAC_GPU=$<TARGET_FILE:eac-gpu>
-               EAC_SANITIZE=${EAC_SANITIZE})
+               EAC_SANITIZE=${EAC_SANITIZE} EAC_LIBEDIT=$<AND:$<BOOL:${EAC_LIBEDIT}>,$<BOOL:${EAC_LIBEDIT_HEADERS}>>)
 endforeach()
 
 add_test(NAME exported_symbols
