@@ -1,4 +1,4 @@
-"""The programs of numeric.py as users of HVM4 and of C would write them. SIZE stands for N."""
+"""The numeric workloads as users of HVM4 and of C would write them. SIZE stands for N."""
 
 from __future__ import annotations
 

@@ -257,7 +257,7 @@ def each_workload(options: argparse.Namespace) -> Iterator[Workload]:
     """Each one's files last until the next is asked for."""
     for name in options.workloads:
         with tempfile.TemporaryDirectory(dir=options.output) as folder:
-            yield workloads.write(name, Path(folder), options.output / "terms.json")
+            yield workloads.write(name, options.binary, Path(folder), options.output / "terms.json")
 
 
 def estimate_all(options: argparse.Namespace) -> bool:
@@ -321,5 +321,5 @@ if __name__ == "__main__":
         sys.exit(int(main()))
     except KeyboardInterrupt:
         sys.exit(130)
-    except OSError as failure:
+    except (OSError, subprocess.CalledProcessError) as failure:
         sys.exit(f"{sys.argv[0]}: {failure}")

@@ -1,7 +1,9 @@
 // eac-gpu: a client of libeac's public header, and of nothing else in the library.
 // Each command is a few calls to the library.
+#include "cli/benchmark.h"
 #include "cli/interrupt.h"
 #include "cli/repl.h"
+#include "cli/workloads.h"
 
 #include <inttypes.h>
 #include <locale.h>
@@ -254,6 +256,12 @@ static void use_library(Cli *cli) {
         run_program(cli);
     } else if (command == COMMAND_REPL) {
         repl_run(cli);
+    } else if (command == COMMAND_BENCHMARK && open_results(cli)) {
+        benchmark_run(cli);
+    } else if (command == COMMAND_WORKLOAD && open_results(cli)) {
+        Report *report = &cli->report;
+        report_raise(report,
+                     workload_print(cli->options->workload, report->results, report->errors));
     } else if (command == COMMAND_SELF_TEST && open_results(cli)) {
         self_test(cli);
     } else if (command == COMMAND_LIST_DEVICES && open_results(cli)) {

@@ -41,6 +41,9 @@ static const char help[] =
     "      --threads N       host threads (default: every core)\n"
     "      --list-devices    list the devices, GPUs first\n"
     "      --self-test       run terms of known value through every kernel\n"
+    "      --benchmark       that, then time workloads beside cpu, for half a minute;\n"
+    "                        operands such as tree-20 choose the workloads\n"
+    "      --workload NAME   print that workload and its answers, as JSON\n"
     "\n"
     "Limits (sizes take K, M and G; all but memory are for each term):\n"
     "      --max-memory SIZE   default: most of what is free\n"
@@ -55,7 +58,7 @@ static const char help[] =
     "      --dot FILE        the net, for Graphviz; with -, in place of the result\n"
     "      --profile FILE    redexes and nodes against phases, as .svg or .csv\n"
     "\n"
-    "As in the original `eac`; they combine, as in -sS:\n"
+    "As in `eac`, the calculus's first implementation; they combine, as in -sS:\n"
     "  -t  the term                  -s  the normal form, by the net\n"
     "  -e  the boxed normal form     -S  the net's statistics\n"
     "  -l  the normal form, by need  -i  headings; with --all, names\n"
@@ -222,7 +225,7 @@ eac_action options_section_action(Section section) {
 
 bool options_expect_many(const Options *options) {
     return options->batch || options->all || options->terms.count > 1 ||
-           options->library.action == EAC_CHECK || options->command == COMMAND_SELF_TEST;
+           options->library.action == EAC_CHECK || options_test_device(options);
 }
 
 // Returns NULL, or what is wrong. A lone section with no heading only chooses the action.
@@ -258,6 +261,13 @@ static bool suits_prompt(const Options *options) {
            !options->library.skip && !options->output && !options->dot && !options->profile;
 }
 
+static bool suits_benchmark(const Options *options) {
+    const eac_options *library = &options->library;
+    return !options->terms.count && !options->batch && !options->all && !options->sectioned &&
+           !options->trace && !options->dot && !library->action && !library->flags &&
+           !library->skip;
+}
+
 static const char *find_contradiction(Options *options) {
     const char *problem = resolve_sections(options);
     if (options->command == COMMAND_EVALUATE && !options->operands.count && suits_prompt(options) &&
@@ -267,6 +277,9 @@ static const char *find_contradiction(Options *options) {
     if (options->command == COMMAND_REPL && !suits_prompt(options)) {
         return "--repl does not combine with -x, -t, -S, -i, --all, --batch, --check, --dot, "
                "--output, --profile or --skip";
+    }
+    if (options->command == COMMAND_BENCHMARK && !suits_benchmark(options)) {
+        return "--benchmark takes only workloads, --device, --threads, --json, --output and limits";
     }
     if (problem || options->command != COMMAND_EVALUATE) {
         return problem;
@@ -318,6 +331,7 @@ static int read_arguments(Options *options, int argc, char **argv, Output *error
     const OptionRule rules[] = {
         {"all", .is_given = &options->all},
         {"batch", .takes = "one file only", .text = &options->batch},
+        {"benchmark", .command = COMMAND_BENCHMARK},
         {"boxes", .action = EAC_NORMALIZE_BOXES},
         {"check", .action = EAC_CHECK},
         {"decode", .flags = EAC_DECODE},
@@ -349,6 +363,7 @@ static int read_arguments(Options *options, int argc, char **argv, Output *error
         {"trace", .is_given = &options->trace},
         {"type", .action = EAC_SHOW_TYPE},
         {"version", .command = COMMAND_VERSION},
+        {"workload", .command = COMMAND_WORKLOAD, .takes = "a name", .text = &options->workload},
         // Those with no name come last.
         {.letter = 't', .is_given = &options->sections[SECTION_TERM]},
         {.letter = 'e', .is_given = &options->sections[SECTION_BOXES]},

@@ -12,6 +12,8 @@ typedef enum Command {
     COMMAND_LIST_DEVICES,
     COMMAND_SELF_TEST,
     COMMAND_REPL,
+    COMMAND_BENCHMARK,
+    COMMAND_WORKLOAD,
 } Command;
 
 // What -t, -e, -l, -s and -S show, in the order that they show it.
@@ -35,6 +37,7 @@ typedef struct Options {
     Strings operands;
     Strings terms; // -x
     const char *batch;
+    const char *workload;
     bool all;
     const char *language; // --lang
 
@@ -60,6 +63,10 @@ enum { EXIT_FAULT = 1, EXIT_USAGE = 2, EXIT_LIMIT = 3, EXIT_DEVICE = 4 };
 // Returns 0, or the exit code after saying why on `errors`. Call options_free either way.
 int options_parse(Options *options, int argc, char **argv, Output *errors);
 void options_free(Options *options);
+
+static inline bool options_test_device(const Options *options) {
+    return options->command == COMMAND_SELF_TEST || options->command == COMMAND_BENCHMARK;
+}
 
 // Whether there may be several results, so that a failed one must keep its line.
 bool options_expect_many(const Options *options);

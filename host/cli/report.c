@@ -16,7 +16,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static int exit_code_of(eac_status status) {
+int report_exit_code_of(eac_status status) {
     switch (status) {
     case EAC_OK:
         return 0;
@@ -245,7 +245,7 @@ static void print_line(const Report *report, const eac_result *result, const cha
 }
 
 void report_count(Report *report, const eac_result *result) {
-    report_raise(report, exit_code_of(result->status));
+    report_raise(report, report_exit_code_of(result->status));
     totals_add_result(&report->totals, result);
 }
 
@@ -282,8 +282,7 @@ void report_result(Report *report, const eac_result *result) {
     if (in_json) {
         print_json(report, result);
     } else if (!failed || options_expect_many(options)) {
-        bool verdict =
-            options->library.action == EAC_CHECK || options->command == COMMAND_SELF_TEST;
+        bool verdict = options->library.action == EAC_CHECK || options_test_device(options);
         bool named = verdict || (options->all && options->headings);
         print_line(report, result, named ? result->name : NULL, verdict ? ": " : " = ");
     }
@@ -330,7 +329,7 @@ void report_proof(Report *report, const eac_result *result, bool named) {
 }
 
 bool report_call(Report *report, const eac_session *session, eac_status status) {
-    report_raise(report, exit_code_of(status));
+    report_raise(report, report_exit_code_of(status));
     if (status == EAC_CANCELLED) {
         // Only this program's own callbacks cancel, and they say why.
         return false;

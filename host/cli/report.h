@@ -24,6 +24,7 @@ typedef struct Report {
     bool noted_write_error;
 } Report;
 
+int report_exit_code_of(eac_status status);
 void report_raise(Report *report, int exit_code);
 // The highest so far, or more under --strict.
 int report_exit_code(const Report *report);

@@ -3,9 +3,11 @@ add_executable(library_test library_test.c)
 target_link_libraries(library_test PRIVATE eac Threads::Threads ${CMOCKA_LIBRARY})
 add_test(NAME library_test COMMAND library_test)
 
-add_executable(report_test report_test.c)
-target_link_libraries(report_test PRIVATE eac_cli ${CMOCKA_LIBRARY})
-add_test(NAME report_test COMMAND report_test)
+foreach(name report_test trial_test)
+  add_executable(${name} ${name}.c)
+  target_link_libraries(${name} PRIVATE eac_cli ${CMOCKA_LIBRARY})
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
 
 if(NOT Python3_FOUND)
   return()
@@ -20,7 +22,7 @@ foreach(page ${golden_files})
                    ${PROJECT_SOURCE_DIR} $<TARGET_FILE_DIR:eac-gpu> ${page})
 endforeach()
 
-foreach(name batch examples fmc includes process repl)
+foreach(name batch benchmark examples fmc includes process repl)
   add_test(NAME cli_${name}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
   set_property(TEST cli_${name} APPEND PROPERTY ENVIRONMENT EAC_GPU=$<TARGET_FILE:eac-gpu>
