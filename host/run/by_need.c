@@ -17,7 +17,10 @@ enum {
     TURN_PARTS = 32,
     HEAD_START = 1 << 18,
     SHORTEST_TURN = 1 << 13,
-    LONGEST_TURN = 1 << 20,
+    // A net with so many nodes may well be building what nothing needs. Beside it, the host has a
+    // larger part of the time, and as many steps.
+    SWOLLEN_NODES = 1 << 22,
+    SWOLLEN_TURN_PARTS = 8,
     // It waits while it holds more than an allowance, which grows with the net's size and age.
     LEAST_ALLOWANCE = 1 << 20,
     NET_BYTES_A_BYTE = 8,
@@ -131,13 +134,14 @@ Stage by_need_advance(Evaluation *evaluation) {
 
 // A run that began before its net was doing well for all that is known, and has an equal share.
 static uint64_t turn_parts(const ByNeed *run) {
-    return run->halts ? 1 : TURN_PARTS;
+    return run->halts ? 1 : run->net_has_swollen ? SWOLLEN_TURN_PARTS : TURN_PARTS;
 }
 
 // As the share is counted in steps, a slow device is no reason for the host to win.
 static uint64_t steps_due(const Evaluation *evaluation) {
     const ByNeed *run = &evaluation->by_need;
-    uint64_t share = evaluation->job->steps / turn_parts(run) + run->free_steps;
+    uint64_t parts = run->net_has_swollen ? 1 : turn_parts(run);
+    uint64_t share = evaluation->job->steps / parts + run->free_steps;
     return share - smaller(share, run->steps);
 }
 
@@ -151,11 +155,22 @@ bool by_need_has_turn(const Evaluation *evaluation) {
 
 typedef struct Turn {
     Evaluation *evaluation;
-    uint64_t steps;
+    uint64_t start; // in steps by need
+    uint64_t end;
+    double deadline;
     uint64_t allowance;
     uint64_t free_tokens;
     bool has_result;
 } Turn;
+
+static bool goes_on(const Turn *turn) {
+    const ByNeed *run = &turn->evaluation->by_need;
+    if (run->is_writing) {
+        return need_tokens(run->machine) < turn->free_tokens;
+    }
+    return run->steps < turn->end && need_bytes(run->machine) <= turn->allowance &&
+           (run->steps == turn->start || clock_seconds() < turn->deadline);
+}
 
 static void run_turn(Job *job, void *context) {
     Turn *turn = context;
@@ -164,10 +179,7 @@ static void run_turn(Job *job, void *context) {
     if (!run->machine) {
         run->machine = need_start(job, evaluation->subject.term, checks_of_net(evaluation));
     }
-    uint64_t end = run->steps + turn->steps;
-    while (!turn->has_result &&
-           (run->is_writing ? need_tokens(run->machine) < turn->free_tokens
-                            : run->steps < end && need_bytes(run->machine) <= turn->allowance)) {
+    while (!turn->has_result && goes_on(turn)) {
         size_t written = need_tokens(run->machine);
         turn->has_result = advance(evaluation, SHORTEST_TURN);
         run->is_writing = turn->free_tokens &&
@@ -187,10 +199,17 @@ bool by_need_take_turn(Evaluation *evaluation, const RunStats *net) {
         allowance = smaller(allowance, job->limits.memory / MEMORY_PARTS);
     }
     bool is_named = call_of(evaluation)->devices->choice == CHOICE_OTHER;
-    Turn turn = {evaluation, smaller(steps_due(evaluation), LONGEST_TURN),
-                 run->halts ? UINT64_MAX : allowance, is_named ? 0 : net_steps * TOKENS_A_NET_STEP,
-                 false};
+    run->net_has_swollen |= net->nodes >= SWOLLEN_NODES;
+    double parts = (double)turn_parts(run);
     double start = clock_seconds();
+    run->next_turn = run->next_turn ? run->next_turn : start;
+    // A turn that comes late, after a long phase, is the longer for it.
+    Turn turn = {evaluation,
+                 .start = run->steps,
+                 .end = run->steps + steps_due(evaluation),
+                 .deadline = start + (start - run->next_turn) / parts,
+                 .allowance = run->halts ? UINT64_MAX : allowance,
+                 .free_tokens = is_named ? 0 : net_steps * TOKENS_A_NET_STEP};
     uint64_t free_steps = run->free_steps;
     // The turn is not counted against the net, which is also left to find any fault for itself.
     job_limit_steps(job, 0);
@@ -200,9 +219,9 @@ bool by_need_take_turn(Evaluation *evaluation, const RunStats *net) {
     }
     job->steps = net_steps;
     job_limit_steps(job, limit);
-    double now = clock_seconds();
-    run->next_turn =
-        now + (run->free_steps > free_steps ? 0 : (now - start) * (double)turn_parts(run));
+    if (run->free_steps == free_steps) {
+        run->next_turn += (clock_seconds() - start) * parts;
+    }
     return turn.has_result;
 }
 

@@ -28,6 +28,7 @@ typedef struct ByNeed {
     double next_turn;
     bool halts; // boxes were found while it ran
     bool is_writing;
+    bool net_has_swollen;
     bool is_over;
 } ByNeed;
 
