@@ -12,7 +12,7 @@ typedef struct Subject {
     FreeNames free;
     Notation notation;
     Span span;
-    const Failure *warning;
+    Failures warnings;
     const char *caveat; // NULL, or what a verdict must add after "ok, but"
 
     // Set by `plan`.

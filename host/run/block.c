@@ -56,10 +56,9 @@ static void describe(const Evaluation *evaluation, Describer *describer, Answer 
         .host_reason = describe_host_reason(evaluation, describer),
         .device = evaluation->device,
     };
-    if (evaluation->subject.warning) {
-        answer->result.diagnostics =
-            diagnostic_describe(describer, evaluation->subject.warning, 1, EAC_WARNING);
-    }
+    const Failures *warnings = &evaluation->subject.warnings;
+    answer->result.diagnostics =
+        diagnostic_describe(describer, warnings->items, warnings->count, EAC_WARNING);
     if (evaluation->stage == STAGE_FAILED) {
         describer->rest = answer->result.diagnostics;
         answer->result.status = diagnostic_status(evaluation->job->failure.status);

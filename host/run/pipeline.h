@@ -26,7 +26,7 @@ Stage pipeline_step(Pipeline *pipeline);
 // reset. The rare ones that need more parse the input again.
 static inline bool pipeline_needs_only_notation(const Evaluation *evaluation) {
     const Subject *subject = &evaluation->subject;
-    return subject->term && !subject->free.count && !subject->warning;
+    return subject->term && !subject->free.count && !subject->warnings.count;
 }
 
 #endif

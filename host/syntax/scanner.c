@@ -221,6 +221,7 @@ void scanner_throw(const Scanner *scanner) {
     Remark *related = &scanner->job->failure.related;
     if (warning && !related->span.source) {
         *related = (Remark){warning->span, warning->message};
+        scanner->warnings->count--;
     }
     job_throw(scanner->job);
 }

@@ -158,7 +158,7 @@ static inline bool scanner_sees_arrow(Scanner ahead) {
     return scanner_accept_arrow(&ahead);
 }
 
-// Fails with the job's failure. If that has no second place, it gets the source's latest warning.
+// Fails with the job's failure. If that has no second place, the latest warning becomes that.
 _Noreturn void scanner_throw(const Scanner *scanner);
 // Fails with STATUS_SYNTAX: "expected WANTED, but found …". `hint` may be NULL, and serves where
 // the lexicon has none.

@@ -125,17 +125,17 @@ JOB_TEST(only_a_disagreement_is_warned_of) {
     const char *text = "(λx.x λy.y)";
     Book book = {0};
     Subject either = read_in(job, &lam_file_language, &book, text);
-    assert_non_null(strstr(either.warning->message, "--lang"));
-    assert_int_equal(either.warning->span.offset, 3);
+    assert_non_null(strstr(either.warnings.items->message, "--lang"));
+    assert_int_equal(either.warnings.items->span.offset, 3);
     assert_string_equal(lambda_normal_form(job, &either), "λa. a");
 
     Subject textbook = read_in(job, &lambda_language, &book, text);
-    assert_null(textbook.warning);
+    assert_null(textbook.warnings.items);
     assert_string_equal(lambda_normal_form(job, &textbook), "λa.a (λb.b)");
 
-    assert_null(read_in(job, &lam_language, &book, text).warning);
-    assert_null(read_in(job, &lam_file_language, &book, "((λx.x) λy.y)").warning);
-    assert_null(read_in(job, &lam_file_language, &book, "({x}x λy.y)").warning);
+    assert_null(read_in(job, &lam_language, &book, text).warnings.items);
+    assert_null(read_in(job, &lam_file_language, &book, "((λx.x) λy.y)").warnings.items);
+    assert_null(read_in(job, &lam_file_language, &book, "({x}x λy.y)").warnings.items);
 
     lam_file_language.load(job, &book, source_of(job, text), 1, false);
     assert_int_equal(book.warnings.count, 1);
@@ -157,10 +157,12 @@ JOB_TEST(a_near_match_is_warned_of) {
     assert_int_equal(book.warnings.count, 1);
     assert_string_equal(text + book.warnings.items->span.offset, "nott nott; quiet = noisy");
     for (size_t i = 0; i < COUNT_OF(USES); i++) {
-        const Failure *warning = read_in(job, &lam_file_language, &book, USES[i].term).warning;
+        const Failure *warning =
+            read_in(job, &lam_file_language, &book, USES[i].term).warnings.items;
         assert_int_equal(warning != NULL, USES[i].meant != NULL);
         assert_true(!warning || strstr(warning->message, USES[i].meant));
     }
+    assert_int_equal(read_in(job, &lam_file_language, &book, "Not flase").warnings.count, 2);
 }
 
 JOB_TEST(a_term_sees_the_definitions_of_every_file) {

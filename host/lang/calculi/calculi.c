@@ -43,9 +43,7 @@ static void make_subject(Job *job, const Book *book, const Phrase *phrase, Label
 
 static void read_subject(Job *job, const Book *book, const Source *source, Subject *subject) {
     Labels labels = {0};
-    Failures warnings = {0};
-    Phrase *phrase = calculi_parse_term(job, calculus_of(book), source, &warnings);
-    subject->warning = warnings.items;
+    Phrase *phrase = calculi_parse_term(job, calculus_of(book), source, &subject->warnings);
     calculi_check_term(job, calculus_of(book), book, phrase, &labels);
     make_subject(job, book, phrase, labels, subject);
 }

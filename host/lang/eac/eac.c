@@ -70,10 +70,8 @@ static void load(Job *job, Book *book, const Source *sources, size_t count, bool
 
 void eac_read_subject(Job *job, const Book *book, const Source *source, EacReading reading,
                       Subject *subject) {
-    Failures warnings = {0};
-    reading.warnings = &warnings;
+    reading.warnings = &subject->warnings;
     EacDefinition parsed = eac_parse_term(job, source, reading);
-    subject->warning = warnings.items;
     for (size_t i = 0; i < parsed.reference_count; i++) {
         Term *reference = parsed.references[i];
         reference->definition = book_find(book, span_name(reference->span));

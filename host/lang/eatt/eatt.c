@@ -39,9 +39,7 @@ static const char *why_unproved(Job *job, const Declaration *declaration) {
 
 static void read_subject(Job *job, const Book *book, const Source *source, Subject *subject) {
     EattBook program = *(const EattBook *)book->extra;
-    Failures warnings = {0};
-    Declaration *declaration = eatt_parse_term(job, source, &program.summary, &warnings);
-    subject->warning = warnings.items;
+    Declaration *declaration = eatt_parse_term(job, source, &program.summary, &subject->warnings);
     subject->term = eatt_check_term(job, book, &program, declaration);
     subject->extra = JOB_MAKE(job, EattSubject, declaration, program.summary);
     subject->notation = notation_of(program.summary.dialect);

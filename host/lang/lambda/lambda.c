@@ -99,7 +99,7 @@ static void read_term(Job *job, SyntaxChoice choice, const Book *book, const Sou
     LambdaParse parse = {.source = source, .book = book, .one_term = true};
     parse_as(job, choice, &parse);
     lambda_check_spelling(job, &parse);
-    subject->warning = parse.warnings.items;
+    subject->warnings = parse.warnings;
     bool has_own_notation = parse.has_lambda || !book->definitions.count;
     describe(parse.definitions.items[0], has_own_notation ? parse.notation : book->notation,
              subject);
