@@ -16,10 +16,12 @@ typedef struct Proof {
     bool failed; // as a whole, with the cause in the job
 
     Pack pack;
-    bool packed; // it has a net, which may have no nodes, for each request
+    VECTOR(uint32_t) packed; // the first requests' numbers in it, or NO_NET
     size_t request;
     Reduction reduction;
 } Proof;
+
+#define NO_NET UINT32_MAX
 
 // Requests refer to no definitions.
 static const Library no_library;
@@ -45,9 +47,10 @@ static void read_file(Job *job, void *context) {
 static void pack_request(Job *scratch, void *context) {
     Proof *proof = context;
     Net net = {0};
-    NetView view =
-        compile_request(scratch, &proof->file.requests.items[proof->pack.nets.count], &net);
-    pack_add(&proof->runner->job, &proof->pack, &view);
+    Job *job = &proof->runner->job;
+    NetView view = compile_request(scratch, &proof->file.requests.items[proof->packed.count], &net);
+    uint32_t number = view.nodes ? pack_add(job, &proof->pack, &view) : NO_NET;
+    VECTOR_PUSH(job, proof->packed, number);
 }
 
 // On a device that was named, the file's nets start as one pack.
@@ -55,12 +58,13 @@ static void pack_requests(Job *job, void *context) {
     Proof *proof = context;
     const Call *call = proof->runner->call;
     proof->pack.library = &no_library;
-    while (proof->pack.nets.count < proof->file.requests.count) {
+    while (proof->packed.count < proof->file.requests.count) {
         job_with_scratch(job, pack_request, proof);
     }
-    reduction_of_pack(job, call, &proof->pack, &proof->answer->stats);
-    proof->packed = true;
-    proof->answer->result.device = call->devices->other.label;
+    if (proof->pack.nets.count) {
+        reduction_of_pack(job, call, &proof->pack, &proof->answer->stats);
+        proof->answer->result.device = call->devices->other.label;
+    }
 }
 
 static ReadingState reduce_request(Job *job, Proof *proof, const NetView *net, NetReader reader) {
@@ -82,13 +86,16 @@ static void answer_request(Job *scratch, void *context) {
     Proof *proof = context;
     ElsaRequest *request = &proof->file.requests.items[proof->request];
     Net compiled = {0};
-    NetView net = proof->packed ? pack_result(&proof->pack, (uint32_t)proof->request)
-                                : compile_request(scratch, request, &compiled);
+    NetView net = {0};
+    if (proof->request >= proof->packed.count) {
+        net = compile_request(scratch, request, &compiled);
+    } else if (proof->packed.items[proof->request] != NO_NET) {
+        net = pack_result(&proof->pack, proof->packed.items[proof->request]);
+    }
     // A longer normal form is left to the checker, which compares it lazily.
     scratch->limits.output = request->longest * ELSA_MOST_BYTES_A_TOKEN;
     Form form = {0};
-    if (net.state.nodes &&
-        reduce_request(scratch, proof, &net, readback_reader(&form)) == READING_DONE) {
+    if (net.nodes && reduce_request(scratch, proof, &net, readback_reader(&form)) == READING_DONE) {
         VECTOR_RESERVE(&proof->runner->job, request->normal_form, form.count);
         memcpy(request->normal_form.items, form.items, form.count * sizeof *form.items);
         request->normal_form.count = form.count;

@@ -25,6 +25,19 @@ class Examples(unittest.TestCase):
                     else:
                         self.assertEqual(done.stdout, stated + "\n")
 
+    def test_a_proof_in_which_some_terms_have_no_boxes(self):
+        text = r"""
+            let two = \f x -> f (f x)
+            let self = \x -> x x
+            eval a : two two f z =~> f (f (f (f z)))
+            eval b : two f z =~> f (f z)
+            eval c : (\b -> b b z (self self)) (\p q r -> q) =~> z
+            eval d : two (\y -> y) z =~> z
+        """
+        for device in DEVICES:
+            done = run("--device", device, "--lang", "elsa", "-", stdin=text)
+            self.assertEqual((done.returncode, done.stdout), (0, "OK a, b, c, d.\n"))
+
     def test_self_test(self):
         for device in DEVICES:
             done = run("--device", device, "--self-test")
