@@ -80,7 +80,7 @@ def read_options() -> argparse.Namespace:
         help="HVM2's C runtime, taking a book file; repeat for each thread count",
     )
     add("--cc", type=program, metavar="COMPILER", help="for plain C forms of the numeric programs")
-    add("--original", type=Path, metavar="FOLDER", help="the original's javascript/, for batches")
+    add("--original", type=Path, metavar="FOLDER", help="the JavaScript eac's folder, for batches")
     add(
         "--output",
         type=Path,

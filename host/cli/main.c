@@ -33,7 +33,7 @@ static void evaluate_batch(Cli *cli, const eac_options *options) {
     report_raise(report, failure);
 }
 
-// The original `eac` takes `eac 'add 2 3'` too, as if it were in parentheses.
+// `eac`, the first implementation, takes `eac 'add 2 3'` too, as if it were in parentheses.
 static eac_status evaluate_name(Cli *cli, const eac_options *options, const char *name) {
     if (!strpbrk(name, " ([")) {
         return eac_evaluate_definitions(cli->session, options, name);

@@ -20,7 +20,7 @@ static const char help[] =
     "  -x, --eval TERM       TERM in place of `main`; repeatable\n"
     "      --batch FILE      each line of FILE\n"
     "      --all             every definition\n"
-    "      --repl            what you type; the default on a terminal, given nothing else\n"
+    "      --repl            what you type at a prompt; the default on a terminal\n"
     "      --skip N          all but the first N terms, to resume a batch\n"
     "      --lang LANGUAGE   eac, fmc, lam, lambda, ult, ac, elsa or eatt\n"
     "\n"

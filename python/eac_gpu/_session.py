@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 from collections import deque
 from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeVar, overload
@@ -83,6 +84,9 @@ class Session:
         self._handle = _native.open_session()
         thread_count = _options.count("threads", threads, 2**32 - 1)
         settings = _options.settings(options, _native.NORMALIZE, threads=thread_count)
+        if device not in ("auto", "cpu"):
+            # PoCL would compile each kernel a second time for its group size, and gain nothing.
+            os.environ.setdefault("POCL_WORK_GROUP_SPECIALIZATION", "0")
         if device != "auto" or threads:
             self._start("use_device", settings, name=str(device)).finish()
         if language is not None:

@@ -4,7 +4,8 @@
 
 A block holds `$ command` lines, each followed by its stdout and then its stderr. A line `...`
 stands for any lines. A command goes on to the next line after a backslash. The commands of a
-page run in order, in a scratch copy of the project's top folder.
+page run in order, in a scratch copy of the project's top folder. The program is on PATH for
+every page but the README, whose reader has installed nothing yet.
 """
 
 import os
@@ -44,6 +45,8 @@ def lay_out(project, programs, scratch):
 def main():
     project, programs, page = map(Path, sys.argv[1:])
     environment = {**os.environ, "PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
+    if page.name == "README.md":
+        environment = os.environ
     commands = list(commands_of(page.read_text(encoding="utf-8")))
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
