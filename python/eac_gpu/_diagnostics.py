@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import textwrap
 import unicodedata
@@ -11,6 +12,25 @@ from dataclasses import dataclass, field
 from types import FrameType
 
 Fields = tuple[str, str, str | None, str | None, int, int, str | None, tuple[str, str, str]]
+
+# The library's advice is worded for the command line.
+_REWORDINGS = [
+    (r"--lang (\w+)", r'language="\1"'),
+    (r"--device ([\w:]+)", r'device="\1"'),
+    ("--list-devices", "list_devices()"),
+    ("--max-steps", "max_steps"),
+    ("--boxes", "boxes=True"),
+    ("--type", "type_of"),
+    ("evaluate another term with -x.*", "give a term"),
+    ("put them in a file", "give them to Session.load"),
+    ("\nor run it with no types.*", ""),
+]
+
+
+def _reworded(text: str) -> str:
+    for pattern, replacement in _REWORDINGS:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def _visible(text: str) -> str:
@@ -90,7 +110,10 @@ class EacWarning(UserWarning):
 
 
 def from_fields(rows: Iterable[Fields]) -> tuple[Diagnostic, ...]:
-    return tuple(Diagnostic(*fields) for fields in rows)
+    return tuple(
+        Diagnostic(row[0], _reworded(row[1]), row[2] and _reworded(row[2]), *row[3:])
+        for row in rows
+    )
 
 
 def warn(diagnostics: Iterable[Diagnostic]) -> None:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import itertools
-import os
 from collections import deque
 from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeVar, overload
 
-from . import _batches, _diagnostics, _native, _options, _sources, _values
+from . import _batches, _devices, _diagnostics, _native, _options, _sources, _values
+from ._devices import Device
 from ._diagnostics import Diagnostic, Error
 from ._net import Net
 from ._options import Options, Settings
@@ -73,22 +73,21 @@ class Session:
 
     def __init__(
         self,
-        device: str | int = "auto",
+        device: str | int | Device = "auto",
         *,
         language: str | None = None,
         threads: int | None = None,
         **options: Unpack[Options],
     ) -> None:
         self._options = options
+        self._language = language
         self._is_closed = False
         self._handle = _native.open_session()
         thread_count = _options.count("threads", threads, 2**32 - 1)
         settings = _options.settings(options, _native.NORMALIZE, threads=thread_count)
-        if device not in ("auto", "cpu"):
-            # PoCL would compile each kernel a second time for its group size, and gain nothing.
-            os.environ.setdefault("POCL_WORK_GROUP_SPECIALIZATION", "0")
-        if device != "auto" or threads:
-            self._start("use_device", settings, name=str(device)).finish()
+        selector = _devices.selector(device)
+        if selector != "auto" or threads:
+            self._start("use_device", settings, name=selector).finish()
         if language is not None:
             self.load(language=language)
 
@@ -104,6 +103,10 @@ class Session:
         if language in ("elsa", ".lc"):
             raise ValueError("elsa proofs define nothing to evaluate; give them to check_proofs")
         self._start("add_definitions", self._settings({}), read, language).finish()
+
+    def clear(self) -> None:
+        """Forget every definition, and go back to the first language. The device stays open."""
+        self._start("load", self._settings({}), name=self._language).finish()
 
     def definitions(self) -> list[str]:
         """The names that are defined."""
@@ -154,12 +157,12 @@ class Session:
         return self._stream(_batches.Batches(terms, most), settings, decode)
 
     @overload
-    def check(self, term: None = ...) -> list[Result]: ...
+    def check(self, term: None = ..., **options: Unpack[Options]) -> list[Result]: ...
     @overload
-    def check(self, term: str) -> Result: ...
-    def check(self, term: str | None = None) -> Result | list[Result]:
+    def check(self, term: str, **options: Unpack[Options]) -> Result: ...
+    def check(self, term: str | None = None, **options: Unpack[Options]) -> Result | list[Result]:
         """A verdict on a term, or else one on each definition. Nothing is evaluated."""
-        settings = self._settings({}, _native.CHECK)
+        settings = self._settings(options, _native.CHECK)
         if term is None:
             return self._start("evaluate_definitions", settings).finish()
         return self._one(term, settings)
@@ -262,7 +265,7 @@ def evaluate(
     term: str,
     *,
     language: str | None = ...,
-    device: str | int = ...,
+    device: str | int | Device = ...,
     decode: Literal[False] = ...,
     **options: Unpack[Options],
 ) -> str: ...
@@ -271,7 +274,7 @@ def evaluate(
     term: str,
     *,
     language: str | None = ...,
-    device: str | int = ...,
+    device: str | int | Device = ...,
     decode: type[T],
     **options: Unpack[Options],
 ) -> T: ...
@@ -280,7 +283,7 @@ def evaluate(
     term: str,
     *,
     language: str | None = ...,
-    device: str | int = ...,
+    device: str | int | Device = ...,
     decode: bool,
     **options: Unpack[Options],
 ) -> Any: ...
@@ -288,7 +291,7 @@ def evaluate(
     term: str,
     *,
     language: str | None = None,
-    device: str | int = "auto",
+    device: str | int | Device = "auto",
     decode: Any = False,
     **options: Unpack[Options],
 ) -> Any:

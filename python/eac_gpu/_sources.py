@@ -17,10 +17,12 @@ class Source(NamedTuple):
 
 
 def _names_file(text: str) -> bool:
-    """Any program but a lone name has a space or a bracket, and few paths do."""
-    if not _native.language_of(text[-8:].encode("utf-8", "replace")):
-        return False
-    return not re.search(r"[\s=(\[]", text) or os.path.isfile(text)
+    """A path would often parse, as a lone name and perhaps a comment, and so define `main`."""
+    if _native.language_of(text[-8:].encode("utf-8", "replace")):
+        return not re.search(r"[\n=:(\[{\\λ]", text) or os.path.isfile(text)
+    if re.fullmatch(r"[^\Wλ]*[./][\w./-]*|~/\S*", text):
+        raise ValueError(f"{text!r} has no known extension; give a file as a pathlib.Path")
+    return False
 
 
 def read(source: SourceLike) -> Source:

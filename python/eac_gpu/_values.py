@@ -29,10 +29,11 @@ _TOKEN = re.compile(
 )
 
 # One term is 0, false and [] at once, and another is true and the end of a Scott list. Each word
-# has its own meaning first.
+# has its own meaning first. A comparison of machine numbers gives 1 or 0.
 _MEANINGS: dict[str, tuple[type, ...]] = {
     "0/false/[]": (int, bool, list),
     "0": (int, bool, list),
+    "1": (int, bool),
     "false": (bool, int, list),
     "[]": (list, int, bool),
     "true": (bool, list),
@@ -93,8 +94,8 @@ def _word(word: str, kind: object) -> Any:
     if kind not in meanings:
         raise _Mismatch
     if kind is int:
-        return 0 if word in _MEANINGS else int(word)
-    return word == "true" if kind is bool else []
+        return int(word) if word.isdigit() else 0
+    return word in ("true", "1") if kind is bool else []
 
 
 def _string(words: str, kind: object) -> str | bytes:

@@ -92,6 +92,10 @@ static eac_status add_definitions(eac_session *session, Call *call) {
     return eac_add_definitions(session, &call->options, call->name, call->sources, call->count);
 }
 
+static eac_status load(eac_session *session, Call *call) {
+    return eac_load(session, &call->options, call->name, call->sources, call->count);
+}
+
 static void on_name(void *call, const char *name) {
     on_result(call,
               &(eac_result){.name = name, .text = "", .stats = &(eac_stats){0}, .more = true});
@@ -121,6 +125,7 @@ CallBody *call_body_named(const char *name) {
         {"evaluate", evaluate},
         {"evaluate_definitions", evaluate_definitions},
         {"check_proofs", check_proofs},
+        {"load", load},
         {"add_definitions", add_definitions},
         {"list_definitions", list_definitions},
         {"use_device", use_device},

@@ -59,6 +59,23 @@ def test_an_error_shows_no_control_characters():
     assert "| [界] \\x1b[2J\n    |      ^^^^" in str(caught.value)
 
 
+@pytest.mark.parametrize(
+    "mistake, advice",
+    [
+        (lambda: eac_gpu.evaluate(r"\x. x"), 'use language="lambda"'),
+        (lambda: eac_gpu.evaluate("main = [x] x"), "give them to Session.load"),
+        (lambda: eac_gpu.evaluate(r"(\x. x x) (\x. x x)", language="lambda"), "set max_steps"),
+        (lambda: Session().evaluate(), "define it, or give a term"),
+        (lambda: Session().type_of("[x] x"), "type_of does not apply"),
+        (lambda: Session("gpu"), "from list_devices()"),
+    ],
+)
+def test_advice_is_in_python_s_words(mistake, advice):
+    with pytest.raises(Error) as caught:
+        mistake()
+    assert advice in str(caught.value)
+
+
 def test_a_limit_names_its_option(fmc):
     with pytest.raises(Error, match="raise max_steps"):
         fmc.evaluate(ENDLESS, max_steps=1000)
@@ -79,6 +96,8 @@ def test_a_limit_names_its_option(fmc):
         (lambda: Session().map("[x] x"), TypeError),
         (lambda: Session().load(3), TypeError),
         (lambda: Session().load("missing.eac"), FileNotFoundError),
+        (lambda: Session().load("a folder/missing.eac"), FileNotFoundError),
+        (lambda: Session().load("terms.txt"), ValueError),
         (lambda: Session().load(EXAMPLES / "add.ac", EXAMPLES / "lists.eac"), ValueError),
         (lambda: Session().run("[x] x").value, ValueError),
         (lambda: Session().type_of("[x] x"), Error),
@@ -100,6 +119,8 @@ def test_loads_add_up_and_a_failed_one_changes_nothing(fmc):
         fmc.load(str(EXAMPLES / "booleans.eatt"))
     assert caught[0].filename == __file__
     assert fmc.type_of("yes") == "Bool"
+    fmc.clear()
+    assert (fmc.definitions(), fmc.evaluate("|1 + 1|")) == ([], "2")
 
 
 def test_checks_give_verdicts():
@@ -109,7 +130,7 @@ def test_checks_give_verdicts():
         ("good", "ok"),
         ("bad", "stratification"),
     ]
-    assert session.check("good") and not session.check("bad")
+    assert session.check("good", timeout=60) and not session.check("bad")
     right, wrong = session.check_proofs(EXAMPLES / "proofs.lc", "eval e : x =b> y")
     assert (right.text[:3], wrong.status) == ("OK ", "proof")
 
@@ -119,6 +140,7 @@ def test_checks_give_verdicts():
     [
         ("-1", True, 2**32 - 1),
         ("~3", int, 3),
+        ("[|1 < 2|, |2 < 1|]", tuple[bool, bool], (True, False)),
         ('[1, ["a, b]", "λ\n"]]', True, (1, ("a, b]", "λ\n"))),
         ('""', True, ""),
         ("[0x74786574, {c} dup c = c #{n} (c 0xFF222C22 n)]", bytes, b'","\xff'),
@@ -264,3 +286,19 @@ def test_a_process_may_fork_and_exit_with_work_under_way():
             except RuntimeError:
                 print(eac_gpu.evaluate("[x] x"))"""
     assert subprocess.check_output([sys.executable, "-c", script], timeout=120) == b"[a] a\n"
+
+
+def test_a_child_does_not_wait_for_its_parent_s_driver():
+    if not eac_gpu.list_devices()[0].label.startswith("opencl"):
+        pytest.skip("the first device is not one of OpenCL's")
+    script = """if True:
+        import eac_gpu, os
+        first, *_, host = eac_gpu.list_devices()
+        if os.fork():
+            os.wait()
+        else:
+            try:
+                eac_gpu.Session(first)
+            except RuntimeError:
+                print(eac_gpu.evaluate("[x] x"), eac_gpu.evaluate("[x] x", device=host))"""
+    assert subprocess.check_output([sys.executable, "-c", script], timeout=120) == b"[a] a [a] a\n"
