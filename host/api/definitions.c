@@ -48,18 +48,28 @@ static void review(Job *job, Loaded loaded, uint32_t flags, Failures *warnings) 
             VECTOR_PUSH(job, *warnings, book->warnings.items[i]);
         }
     }
-    bool warns = loaded.program->language->print_type && !(flags & EAC_ALL_DEFINITIONS);
+    bool warns = loaded.program->language->print_type && !(flags & EAC_QUIET_REFUSALS);
     for (size_t i = 0; i < book->definitions.count; i++) {
         const Definition *definition = book->definitions.items[i];
-        if (!definition->failure) {
+        const Failure *failure = definition->failure;
+        if (!failure) {
             continue;
         }
-        bool added = is_new(loaded, definition->span);
-        job_fail_if(job, added && flags & EAC_ALL_OR_NONE ? definition->failure : NULL);
-        if (added ? warns : !book_find(&loaded.kept->book, definition->name)->failure) {
+        const Definition *old =
+            loaded.kept ? book_find(&loaded.kept->book, definition->name) : NULL;
+        bool worked = old && !old->failure;
+        bool added = !old || is_new(loaded, definition->span);
+        bool must_work = added && flags & EAC_INTERACTIVE;
+        // Definitions that use each other, as self types do, can then be typed one by one.
+        bool waits = must_work && !worked && failure->status == STATUS_SCOPE &&
+                     !book_find(book, span_name(failure->span));
+        job_fail_if(job, must_work && !waits ? failure : NULL);
+        if (added ? warns || waits : worked || old->failure->status != failure->status) {
             VECTOR_PUSH(job, *warnings,
-                        *job_failure(job, STATUS_TYPE, definition->span, "`%.*s` is refused: %s",
-                                     NAME_ARGS(definition->name), definition->failure->message));
+                        *job_failure(job, STATUS_TYPE, definition->span, "`%.*s` %s: %s",
+                                     NAME_ARGS(definition->name),
+                                     waits ? "cannot be used yet" : "is refused",
+                                     failure->message));
         }
     }
 }

@@ -54,7 +54,7 @@ static eac_options read_options(Job *job, const eac_options *given) {
         job_fail(job, STATUS_USAGE, NO_SPAN, "eac_options.size must be sizeof(eac_options)");
     }
     memcpy(&options, given, given->size < sizeof options ? given->size : sizeof options);
-    bool unknown = (unsigned)options.action > EAC_DRAW_NET || options.flags >= 2 * EAC_ALL_OR_NONE;
+    bool unknown = (unsigned)options.action > EAC_DRAW_NET || options.flags >= 2 * EAC_INTERACTIVE;
     for (size_t i = sizeof options; i < given->size; i++) {
         unknown |= ((const char *)given)[i] != 0;
     }

@@ -82,7 +82,7 @@ static bool load(Cli *cli, bool unchecked) {
     const Operands *operands = &cli->operands;
     eac_options options = cli->options->library;
     options.flags |= unchecked ? EAC_UNCHECKED : 0;
-    options.flags |= reports_every_definition(cli) ? EAC_ALL_DEFINITIONS : 0;
+    options.flags |= reports_every_definition(cli) ? EAC_QUIET_REFUSALS : 0;
     double start = seconds_now();
     eac_status status =
         eac_load(cli->session, &options, operands->language, operands->sources, operands->count);

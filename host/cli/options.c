@@ -189,7 +189,9 @@ static int apply_rule(Options *options, const OptionRule *rule, const char *valu
                         "give only one of --boxes, --check, --erase, --infer-boxes and --type",
                         NULL);
     }
-    options->command = rule->command ? rule->command : options->command;
+    if (rule->command && options->command != COMMAND_HELP) {
+        options->command = rule->command;
+    }
     library->action = rule->action ? rule->action : library->action;
     library->flags |= rule->flags;
     if (rule->is_given) {

@@ -131,7 +131,7 @@ static bool run_text(Repl *repl, const char *text, Directive directive, bool may
     Reach as_term = read_as_term(repl, text);
     if (as_term.line && directive == DIRECTIVE_NONE) {
         eac_options options = cli->options->library;
-        options.flags |= EAC_ALL_OR_NONE;
+        options.flags |= EAC_INTERACTIVE;
         eac_status status = eac_add_definitions(
             cli->session, &options, NULL, &(eac_source){"<definition>", text, strlen(text)}, 1);
         Reach as_definitions = reach_of(status, eac_diagnostics(cli->session));

@@ -26,6 +26,7 @@ typedef struct Guess {
     const Language *language; // NULL for elsa
     const Source *sources;
     size_t count;
+    bool may_lack_names;
     bool fits;
 } Guess;
 
@@ -34,7 +35,9 @@ static void try_language(Job *job, void *context) {
     if (!guess->language) {
         ElsaFile file = {0};
         elsa_read(job, guess->sources, &file);
-        guess->fits = !file.faults.count || file.faults.items[0].status != STATUS_SYNTAX;
+        // With neither `->` nor a step such as `=b>`, it is blank or a plain λ-file.
+        guess->fits = strchr(guess->sources->text, '>') &&
+                      (!file.faults.count || file.faults.items[0].status != STATUS_SYNTAX);
         return;
     }
     Book book = {0};
@@ -42,18 +45,18 @@ static void try_language(Job *job, void *context) {
     bool sound = book.definitions.count > 0;
     for (size_t i = 0; i < book.definitions.count; i++) {
         const Failure *failure = book.definitions.items[i]->failure;
-        sound &= !failure || (failure->status != STATUS_SYNTAX && failure->status != STATUS_SCOPE);
+        sound &= !failure || (failure->status != STATUS_SYNTAX &&
+                              (failure->status != STATUS_SCOPE || guess->may_lack_names));
     }
     guess->fits = sound;
 }
 
-static bool reads_as(const Language *language, const Source *sources, size_t count) {
+static bool fits(Guess guess) {
     Job job;
     job_init(&job, (Limits){.memory = 64 << 20, .seconds = 1}, NULL);
-    Guess guess = {language, sources, count, false};
-    bool fits = job_try(&job, try_language, &guess) && guess.fits;
+    bool finished = job_try(&job, try_language, &guess);
     job_destroy(&job);
-    return fits;
+    return finished && guess.fits;
 }
 
 void program_suggest_language(Failure *failure, const Language *tried, const Source *sources,
@@ -72,9 +75,16 @@ void program_suggest_language(Failure *failure, const Language *tried, const Sou
         {"eatt", "this reads as EA-TT: use --lang eatt, or the extension .eatt"},
         {"fmc", "this reads as Formality-Core: use --lang fmc, or the extension .fmc"},
     };
-    for (size_t i = 0; i < COUNT_OF(guesses) && failure->status == STATUS_SYNTAX && count; i++) {
+    if (failure->status != STATUS_SYNTAX || !count) {
+        return;
+    }
+    if (tried && fits((Guess){tried, sources, count, .may_lack_names = true})) {
+        failure->hint = "this reads as definitions, but a term is wanted: put them in a file";
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(guesses); i++) {
         const Language *language = language_find(guesses[i].language);
-        if (language != tried && reads_as(language, sources, count)) {
+        if (language != tried && fits((Guess){language, sources, .count = count})) {
             failure->hint = guesses[i].hint;
             return;
         }

@@ -99,8 +99,10 @@ const char *scanner_skip_slowly(const Scanner *scanner, const char *at) {
         }
         const char *closing = strstr(at + 2, "-}");
         if (!closing) {
-            job_fail(scanner->job, STATUS_SYNTAX, span_between(scanner, at, at + 2),
-                     "this comment is never closed with `-}`");
+            job_failure(scanner->job, STATUS_SYNTAX, span_between(scanner, at, at + 2),
+                        "this comment is never closed with `-}`")
+                ->unfinished = true;
+            job_throw(scanner->job);
         }
         at = closing + 2;
     }

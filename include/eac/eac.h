@@ -122,9 +122,11 @@ enum eac_flag {
     EAC_UNCHECKED = 4, // eac_load: skip the stratification check, so that nothing is proved
     EAC_ELSA_JSON = 8, // eac_check_proofs: the text is elsa's JSON report, after a failure too
     EAC_TIMED = 16,    // time each stage, and find how wide a net could be, at a small cost
-    // eac_load: give no warning of a refused EA-TT definition, since each will get a result
-    EAC_ALL_DEFINITIONS = 32,
-    EAC_ALL_OR_NONE = 64 // eac_load, eac_add_definitions: fail if a new definition is refused
+    // eac_load, eac_add_definitions: give no warning of a refused EA-TT definition
+    EAC_QUIET_REFUSALS = 32,
+    // The same two: fail if a new definition is refused. But one that only lacks a name is kept,
+    // with a warning, unless it would replace one that works.
+    EAC_INTERACTIVE = 64
 };
 
 // Set `size` to sizeof(eac_options). Zero is the default for all the rest.
@@ -246,6 +248,7 @@ EAC_API eac_status eac_split_stream(eac_session *session, const eac_options *opt
                                     void *stream);
 // Makes the session's default for the host's memory an equal share among so many processes. Returns
 // the threads that its share of a CPU quota and its affinity mask allow, for eac_use_device.
+// `session` may be NULL, to ask only that.
 EAC_API uint32_t eac_share_host(eac_session *session, uint32_t processes);
 
 #ifdef __cplusplus

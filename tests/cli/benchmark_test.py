@@ -65,14 +65,15 @@ class Benchmark(unittest.TestCase):
             turns = sum(1 << int(digit) for digit in re.findall(r"p(\d)", term))
             bits = re.findall("true|false", term)
             value = sum((bit == "true") << place for place, bit in enumerate(bits))
-            self.assertEqual((turns, value), (chooser.randrange(512, 1024), chooser.randrange(2**15)))
+            self.assertEqual(turns, chooser.randrange(512, 1024))
+            self.assertEqual(value, chooser.randrange(2**15))
 
     @unittest.skipUnless("opencl:0" in DEVICES, "this build has no OpenCL")
     def test_a_terminal_is_told_that_the_kernels_are_compiled(self):
         terminal, other = pty.openpty()
         with tempfile.TemporaryDirectory() as cache, open(terminal, "rb") as screen:
             environment = {**os.environ, "XDG_CACHE_HOME": cache}
-            with start("--benchmark", "--device", "opencl:0", stderr=other, env=environment) as child:
+            with start("--benchmark", "--device=opencl:0", stderr=other, env=environment) as child:
                 os.close(other)
                 line = screen.readline()
                 child.kill()

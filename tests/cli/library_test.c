@@ -111,7 +111,7 @@ static void a_load_warns_of_each_refused_proof(void **state) {
     assert_int_equal(warning->next->line, 3);
     assert_null(warning->next->next);
 
-    eac_options options = {.size = sizeof options, .flags = EAC_ALL_DEFINITIONS};
+    eac_options options = {.size = sizeof options, .flags = EAC_QUIET_REFUSALS};
     eac_source source = {"test", text, strlen(text)};
     assert_int_equal(eac_load(record->session, &options, "eatt", &source, 1), EAC_OK);
     assert_null(eac_diagnostics(record->session));
@@ -378,7 +378,7 @@ static void sessions_are_independent(void **state) {
 }
 
 static eac_status add(eac_session *session, const char *language, const char *text) {
-    eac_options options = {.size = sizeof options, .flags = EAC_ALL_OR_NONE | EAC_DECODE};
+    eac_options options = {.size = sizeof options, .flags = EAC_INTERACTIVE | EAC_DECODE};
     eac_source source = {"added", text, strlen(text)};
     return eac_add_definitions(session, &options, language, &source, 1);
 }

@@ -29,7 +29,7 @@ class OnAPipe(unittest.TestCase):
         for language, *entries, result in [
             ("eac", "def a: [x] x", ". b a", "dup c = #b #c", "[a] a"),
             ("fmc", "def a: 1", 'def a: "x', 'y"', "a", '"x\ny"'),
-            ("lambda", "k = \\x y.", "x", "let a = k in", "a p q", "p"),
+            ("lambda", "{- a", "comment -}", "k = \\x y.", "x", "let a = k in", "a p q", "p"),
             ("ult", "k = {x} {y} x", "(k k)", "{a} {b} {c} b"),
             ("ac", "i = λx.x", "(i,", "i)", "(λa. a, λb. b)"),
             ("eatt", "id : (-A : Type) -> (x : A) -> A", "= λ-A. λx. x;", "id", "λa. a"),
@@ -57,6 +57,17 @@ class OnAPipe(unittest.TestCase):
                 got = converse("a = [x] x", *mistake, "a")
                 self.assertEqual(got[:2], (code, "[a] a\n"))
                 self.assertIn(message, got[2])
+
+    def test_a_definition_may_wait_for_a_name(self):
+        code, results, errors = converse("a = b", "b = c", "c = [x] x", "a")
+        self.assertEqual((code, results), (0, "[a] a\n"))
+        self.assertIn("`a` cannot be used yet: `b` is not defined", errors)
+        self.assertEqual(converse("a = a")[0], 1)
+
+    def test_types_that_use_each_other_can_be_pasted(self):
+        for path in EXAMPLES.glob("*.eatt"):
+            got = converse(path.read_text("utf-8"), "main", arguments=["--lang", "eatt"])
+            self.assertEqual(got[:2], (0, run(path).stdout))
 
     def test_the_input_may_end_within_an_entry(self):
         self.assertRegex(run("--repl", stdin="[x]").stderr, "but the text ends")
