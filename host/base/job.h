@@ -83,7 +83,7 @@ typedef struct Job {
 // Starts the clock. Allocates nothing.
 void job_init(Job *job, Limits limits, const atomic_bool *cancelled);
 void job_destroy(Job *job);
-// As good as new under `limits`, but keeps one block, so that a run of small jobs calls no malloc.
+// As job_destroy and job_init, but keeps one block, so that a run of small jobs calls no malloc.
 void job_reset(Job *job, Limits limits);
 // Starts the step count and the clock again under `limits`, and keeps all memory.
 void job_restart(Job *job, Limits limits);

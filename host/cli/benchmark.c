@@ -52,8 +52,8 @@ static bool on_check(void *user, const eac_result *result) {
     return true;
 }
 
-// The self-test also tells which device "auto" or a number leads to. That one is then named, so
-// that it keeps even narrow work.
+// The self-test also tells which device "auto" leads to. That one is then chosen by its label,
+// since "auto" would move narrow work back to the host.
 static bool prepare(Benchmark *benchmark) {
     Cli *cli = benchmark->cli;
     Report *report = &cli->report;
@@ -72,7 +72,7 @@ static bool prepare(Benchmark *benchmark) {
     for (size_t i = options_device_is_auto(cli->options) ? 0 : 1; i < benchmark->count; i++) {
         entrant = &benchmark->entrants[i];
         if (!entrant->session) {
-            report_raise(report, complain(report->errors, EXIT_LIMIT, "out of memory", NULL));
+            report_no_memory(report);
             return false;
         }
         eac_status status = eac_use_device(entrant->session, entrant->label, cli->options->threads);
@@ -117,19 +117,18 @@ static void describe_device(void *user, const eac_device *device) {
     if (options->json) {
         output_format(output, "{\"type\":\"device\",\"device\":\"%s\",\"name\":", device->label);
         output_json(output, name, strlen(name));
-        output_add(output, ",\"driver\":");
-        output_json(output, device->driver, strlen(device->driver));
+        output_json_field(output, ",\"driver\":", device->driver);
         output_format(output, ",\"gpu\":%s,\"units\":%" PRIu32 ",\"memory\":%" PRIu64 "}\n",
                       device->is_gpu ? "true" : "false", units, device->memory);
         return;
     }
     output_format(output, "%s: ", device->label);
-    output_visible(output, name, strlen(name));
+    output_add_visible(output, name);
     output_format(
         output, " (%s, %" PRIu32 " %s%s, %.1f GiB)%s", device->is_gpu ? "GPU" : "not a GPU", units,
         strcmp(device->label, "cpu") == 0 ? "thread" : "compute unit", units == 1 ? "" : "s",
         (double)device->memory / 0x1p30, *device->driver ? ", driver " : "");
-    output_visible(output, device->driver, strlen(device->driver));
+    output_add_visible(output, device->driver);
     output_add(output, "\n");
 }
 
@@ -166,7 +165,7 @@ static void print_row(Output *output, Workload workload, const char *name, const
     output_format(output, "%-15s %-8s %-9s ", name, workload.family->kind, label);
     if (trial->exit_code) {
         output_format(output, "%s: ", trial->status);
-        output_visible(output, trial->problem, strlen(trial->problem));
+        output_add_visible(output, trial->problem);
         output_add(output, "\n");
         return;
     }
@@ -188,8 +187,7 @@ static void print_object(Output *output, Workload workload, const char *name, co
                   "\"status\":\"%s\"",
                   name, workload.family->kind, label, trial->status);
     if (trial->exit_code) {
-        output_add(output, ",\"error\":{\"message\":");
-        output_json(output, trial->problem, strlen(trial->problem));
+        output_json_field(output, ",\"error\":{\"message\":", trial->problem);
         output_add(output, "}}\n");
         return;
     }

@@ -3,9 +3,20 @@
 #include "cli/interrupt.h"
 
 #include <errno.h>
+#include <locale.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
+
+void cli_start_process(Output *results, Output *errors) {
+    // All text is UTF-8; this only lets carets line up under wide characters.
+    (void)setlocale(LC_CTYPE, "C.UTF-8");
+    // PoCL would compile each kernel a second time for its group size, and gain nothing by it.
+    (void)setenv("POCL_WORK_GROUP_SPECIALIZATION", "0", 0);
+    output_open_results(results, STDOUT_FILENO);
+    output_open(errors, STDERR_FILENO);
+}
 
 static void note_narrow_work(Cli *cli, double more_seconds) {
     if (report_narrow_note_is_due(&cli->report, more_seconds)) {
@@ -53,7 +64,7 @@ static void on_step(void *user, const char *rule, const char *term) {
     Output *errors = cli->report.errors;
     progress_pause(&cli->progress, true);
     output_format(errors, "%-8s ", rule);
-    output_visible(errors, term, strlen(term));
+    output_add_visible(errors, term);
     output_add(errors, "\n");
     output_flush(errors);
     if (errors->error == EPIPE) {

@@ -20,6 +20,9 @@ typedef struct Cli {
     eac_stats latest_stats; // those of the latest result
 } Cli;
 
+// Opens the standard outputs. eac-gpu-mpi starts with this too.
+void cli_start_process(Output *results, Output *errors);
+
 // The user's limits and flags, with the callbacks. Their `user` is the Cli.
 eac_options cli_options_for(Cli *cli, eac_action action);
 bool cli_on_result(void *user, const eac_result *result);

@@ -34,7 +34,7 @@ struct Editor {
     void *context;
 };
 
-// A callback could find its editor only by a call to libedit, whose address is in the editor.
+// libedit's callbacks take no context, and its function that gives one is only known to the editor.
 static Editor *the_editor;
 
 static const char *current_prompt(EditLine *line) {
@@ -58,7 +58,7 @@ static void match(void *context, const char *word) {
     if (matches->list && matches->count <= MOST_WORDS_LISTED) {
         word = matches->count < MOST_WORDS_LISTED ? word : "...";
         output_add(matches->list, matches->count ? "  " : "\n");
-        output_visible(matches->list, word, strlen(word));
+        output_add_visible(matches->list, word);
     }
     matches->common = matches->count++ ? matches->common : strdup(word);
     if (matches->common && !matches->list) {

@@ -58,6 +58,7 @@ bool interrupt_is_pending(void) {
 void interrupt_forget(void) {
     if (atomic_exchange(&is_pending, false)) {
         alarm(0);
+        // Any call takes the cancellation, and this one does nothing else.
         (void)eac_list_definitions(atomic_load(&cancellable), NULL, NULL);
     }
 }

@@ -12,7 +12,7 @@ void interrupt_install(void);
 void interrupt_cancels(eac_session *session);
 // Whether there has been such a Ctrl-C since the last interrupt_forget.
 bool interrupt_is_pending(void);
-// Also spends a cancellation that no call has met, and with it the session's diagnostics.
+// Also clears a cancellation that would end the session's next call, and the session's diagnostics.
 void interrupt_forget(void);
 
 // These do not nest, and one thread uses them at a time.

@@ -1,16 +1,14 @@
-// eac-gpu: a client of libeac's public header, and of nothing else in the library.
-// Each command is a few calls to the library.
+// eac-gpu: each command is a few calls to the library, through its public header alone.
 #include "cli/benchmark.h"
+#include "cli/destination.h"
 #include "cli/interrupt.h"
 #include "cli/repl.h"
 #include "cli/workloads.h"
 
 #include <inttypes.h>
-#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
-#include <unistd.h>
 
 static void print_heading(Cli *cli, const char *heading) {
     Output *results = cli->report.results;
@@ -33,14 +31,14 @@ static void evaluate_batch(Cli *cli, const eac_options *options) {
     report_raise(report, failure);
 }
 
-// `eac`, the first implementation, takes `eac 'add 2 3'` too, as if it were in parentheses.
+// As in the original `eac`, a NAME such as 'add 2 3' is a term, as if it were in parentheses.
 static eac_status evaluate_name(Cli *cli, const eac_options *options, const char *name) {
     if (!strpbrk(name, " ([")) {
         return eac_evaluate_definitions(cli->session, options, name);
     }
     char *term = NULL;
     if (asprintf(&term, "(%s)", name) < 0) {
-        report_raise(&cli->report, complain(cli->report.errors, EXIT_LIMIT, "out of memory", NULL));
+        report_no_memory(&cli->report);
         return EAC_CANCELLED;
     }
     eac_status status = eac_evaluate(cli->session, options, (const char *const *)&term, 1);
@@ -77,7 +75,7 @@ static bool reports_every_definition(const Cli *cli) {
            !cli->operands.name && !given->library.skip;
 }
 
-// Warnings are left for the checked load that follows an unchecked one.
+// An unchecked load reports no warnings, since a checked one follows it.
 static bool load(Cli *cli, bool unchecked) {
     const Operands *operands = &cli->operands;
     eac_options options = cli->options->library;
@@ -241,7 +239,7 @@ static void on_device(void *user, const eac_device *device) {
         return;
     }
     output_format(output, "%-2" PRIu64 " %-9s ", number, device->label);
-    output_visible(output, device->name, strlen(device->name));
+    output_add_visible(output, device->name);
     output_format(output, " (%s%" PRIu32 " compute unit%s, %.1f GiB)\n",
                   device->is_gpu ? "GPU, " : "", device->compute_units,
                   device->compute_units == 1 ? "" : "s", (double)device->memory / 0x1p30);
@@ -251,7 +249,7 @@ static void use_library(Cli *cli) {
     Command command = cli->options->command;
     cli->session = eac_session_new();
     if (!cli->session) {
-        report_raise(&cli->report, complain(cli->report.errors, EXIT_LIMIT, "out of memory", NULL));
+        report_no_memory(&cli->report);
     } else if (command == COMMAND_EVALUATE) {
         run_program(cli);
     } else if (command == COMMAND_REPL) {
@@ -272,15 +270,10 @@ static void use_library(Cli *cli) {
 }
 
 int main(int argc, char **argv) {
-    // All text is UTF-8; this only lets carets line up under wide characters.
-    (void)setlocale(LC_CTYPE, "C.UTF-8");
-    // PoCL would compile each kernel a second time for its group size, and gain nothing by it.
-    (void)setenv("POCL_WORK_GROUP_SPECIALIZATION", "0", 0);
     interrupt_install();
     Output results;
     Output errors;
-    output_open_results(&results, STDOUT_FILENO);
-    output_open(&errors, STDERR_FILENO);
+    cli_start_process(&results, &errors);
 
     Options options;
     Cli cli = {&options, .report = {.options = &options, .results = &results, .errors = &errors},

@@ -56,9 +56,13 @@ static void write_lines(Output *output, const char *bytes, size_t length) {
     }
 }
 
+bool is_smart_terminal(int descriptor) {
+    const char *kind = getenv("TERM");
+    return isatty(descriptor) && !(kind && strcmp(kind, "dumb") == 0);
+}
+
 void output_open(Output *output, int descriptor) {
     const char *no_colour = getenv("NO_COLOR");
-    const char *terminal = getenv("TERM");
     struct stat status;
     output->emit = write_all;
     output->error = 0;
@@ -68,8 +72,7 @@ void output_open(Output *output, int descriptor) {
     output->descriptor = descriptor;
     output->is_pipe = fstat(descriptor, &status) == 0 && S_ISFIFO(status.st_mode);
     output->is_terminal = isatty(descriptor);
-    output->colour = output->is_terminal && !(no_colour && *no_colour) &&
-                     !(terminal && strcmp(terminal, "dumb") == 0);
+    output->colour = is_smart_terminal(descriptor) && !(no_colour && *no_colour);
 }
 
 void output_open_results(Output *output, int descriptor) {
@@ -123,8 +126,19 @@ void output_visible(Output *output, const char *text, size_t length) {
     eac_escape(EAC_ESCAPE_TERMINAL, text, length, write_piece, output);
 }
 
+void output_add_visible(Output *output, const char *text) {
+    output_visible(output, text, strlen(text));
+}
+
 void output_json(Output *output, const char *text, size_t length) {
     eac_escape(EAC_ESCAPE_JSON, text, length, write_piece, output);
+}
+
+void output_json_field(Output *output, const char *before, const char *text) {
+    if (text) {
+        output_add(output, before);
+        output_json(output, text, strlen(text));
+    }
 }
 
 static void write_xml_piece(void *output, const char *bytes, size_t length) {
@@ -170,7 +184,7 @@ int complain(Output *errors, int exit_code, ...) {
     va_start(texts, exit_code);
     output_add(errors, "eac-gpu: ");
     for (const char *text; (text = va_arg(texts, const char *));) {
-        output_visible(errors, text, strlen(text));
+        output_add_visible(errors, text);
     }
     va_end(texts);
     output_add(errors, "\n");

@@ -51,12 +51,18 @@ void output_format(Output *output, const char *format, ...) __attribute__((forma
 
 // Control characters other than tabs, and bytes that are not UTF-8, become \x1b and the like.
 void output_visible(Output *output, const char *text, size_t length);
+void output_add_visible(Output *output, const char *text);
 // As many of `fill` as the same text takes columns. Tabs stay, so that the two line up.
 void output_padding(Output *output, const char *text, size_t length, char fill);
 // A JSON string, with its quotes.
 void output_json(Output *output, const char *text, size_t length);
+// `before`, and then the JSON string; nothing if `text` is NULL.
+void output_json_field(Output *output, const char *before, const char *text);
 // Text for an XML element.
 void output_xml(Output *output, const char *text);
+
+// Whether it is a terminal that takes escape sequences.
+bool is_smart_terminal(int descriptor);
 
 // Writes "eac-gpu: ", then the texts up to a NULL, escaped, as one line. Returns `exit_code`.
 int complain(Output *errors, int exit_code, ...) __attribute__((sentinel));

@@ -6,7 +6,6 @@
 
 #include <assert.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
@@ -128,10 +127,8 @@ static void *keep_showing(void *context) {
 
 void progress_start(Progress *progress, bool always) {
     assert(!progress->running);
-    const char *terminal = getenv("TERM");
     bool typed = progress->stream && isatty(progress->stream->descriptor);
-    progress->in_place =
-        !typed && isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
+    progress->in_place = !typed && is_smart_terminal(STDERR_FILENO);
     if (!progress->in_place && !always) {
         return;
     }

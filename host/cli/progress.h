@@ -3,7 +3,7 @@
 #ifndef EAC_CLI_PROGRESS_H
 #define EAC_CLI_PROGRESS_H
 
-#include "cli/files.h"
+#include "cli/input.h"
 
 #include <pthread.h>
 

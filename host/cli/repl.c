@@ -91,7 +91,7 @@ static bool note_reach(void *reach, const eac_result *result) {
     return true;
 }
 
-// Asks for the least that makes the library read a term: it writes no more than one byte of it.
+// Only parses it: the library is asked to print the term, and stops after one byte.
 static Reach read_as_term(const Repl *repl, const char *text) {
     Reach reach = {0};
     eac_options options = repl->cli->options->library;
@@ -161,7 +161,7 @@ static void load_files(Repl *repl, Strings paths) {
     for (size_t i = 0; i < paths.count; i++) {
         has_extension |= eac_language_of(paths.items[i]) != NULL;
     }
-    // --lang is for the start. After that an extension may change the language, and nothing else.
+    // --lang applies only to the command line's files. Others change the language by an extension.
     options.language = NULL;
     bool is_reread = paths.items == cli->options->operands.items && cli->options->language;
     Operands operands;
@@ -246,7 +246,7 @@ static void take_line(Repl *repl, const char *line, size_t length) {
     } else if (length > INT32_MAX || asprintf(&entry, "%s%s%.*s", repl->entry ? repl->entry : "",
                                               repl->entry ? "\n" : "", (int)length, line) < 0) {
         entry = NULL;
-        refuse(repl, EXIT_LIMIT, "out of memory", "");
+        report_no_memory(&repl->cli->report);
     }
     drop_entry(repl);
     repl->entry = entry;
@@ -298,8 +298,7 @@ static bool vocabulary(void *context, const char *before, WordSink *offer, void 
 
 static void greet(Repl *repl) {
     FILE *terminal = terminal_of(repl);
-    const char *kind = getenv("TERM");
-    if (isatty(fileno(terminal)) && !(kind && strcmp(kind, "dumb") == 0)) {
+    if (is_smart_terminal(fileno(terminal))) {
         repl->editor = editor_open(terminal, vocabulary, repl);
     }
     (void)fprintf(terminal, "eac-gpu %s. Type a term, a definition, or :help.\n", eac_version());

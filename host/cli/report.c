@@ -7,6 +7,7 @@
 #include "cli/report.h"
 
 #include "cli/interrupt.h"
+#include "cli/json.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -36,25 +37,22 @@ void report_raise(Report *report, int exit_code) {
     report->exit_code = exit_code > report->exit_code ? exit_code : report->exit_code;
 }
 
+void report_no_memory(Report *report) {
+    report_raise(report, complain(report->errors, EXIT_LIMIT, "out of memory", NULL));
+}
+
 int report_exit_code(const Report *report) {
     return !report->exit_code && report->warned && report->options->strict ? EXIT_FAULT
                                                                            : report->exit_code;
 }
 
-static void add_visible(Output *output, const char *text) {
-    output_visible(output, text, strlen(text));
-}
-
-// Keeps the line ends, and puts `indent` after each.
-static void add_lines(Output *output, const char *text, size_t length, const char *indent) {
+// Writes `separator` between the lines.
+static void add_lines(Output *output, const char *text, size_t length, const char *separator) {
     for (const char *end; (end = memchr(text, '\n', length));) {
         output_visible(output, text, (size_t)(end - text));
         length -= (size_t)(end + 1 - text);
         text = end + 1;
-        if (length) {
-            output_add(output, "\n");
-            output_add(output, indent);
-        }
+        output_add(output, length ? separator : "");
     }
     output_visible(output, text, length);
 }
@@ -71,7 +69,7 @@ static void print_excerpt(Output *output, const eac_diagnostic *diagnostic) {
     char number[24];
     int width = snprintf(number, sizeof number, "%" PRIu64, diagnostic->line);
     output_format(output, "  %s | ", number);
-    add_visible(output, diagnostic->excerpt);
+    output_add_visible(output, diagnostic->excerpt);
     output_format(output, "\n  %*s | ", width, "");
     output_padding(output, diagnostic->excerpt, diagnostic->mark_offset, ' ');
     set_colour(output, colours[diagnostic->severity]);
@@ -92,7 +90,7 @@ static void print_diagnostics(Report *report, const eac_diagnostic *list) {
         report->warned |= diagnostic->severity == EAC_WARNING;
         set_colour(output, "1");
         output_add(output, diagnostic->file ? "" : "eac-gpu: ");
-        add_visible(output, diagnostic->heading);
+        output_add_visible(output, diagnostic->heading);
         output_add(output, options_limit_advice(diagnostic->limit));
         set_colour(output, "0");
         output_add(output, "\n");
@@ -101,107 +99,15 @@ static void print_diagnostics(Report *report, const eac_diagnostic *list) {
         }
         if (diagnostic->hint) {
             output_add(output, "  ");
-            add_lines(output, diagnostic->hint, strlen(diagnostic->hint), "  ");
+            add_lines(output, diagnostic->hint, strlen(diagnostic->hint), "\n  ");
             output_add(output, "\n");
         }
     }
     output_flush(output);
 }
 
-static void add_json_field(Output *output, const char *key, const char *value) {
-    if (value) {
-        output_add(output, key);
-        output_json(output, value, strlen(value));
-    }
-}
-
-// Quicker than output_format, which matters at a million lines.
-static void add_json_number(Output *output, const char *key, uint64_t number) {
-    char digits[24];
-    size_t start = sizeof digits;
-    do {
-        digits[--start] = (char)('0' + number % 10);
-        number /= 10;
-    } while (number);
-    output_add(output, key);
-    output_write(output, digits + start, sizeof digits - start);
-}
-
-static void add_json_diagnostic(Output *output, const eac_diagnostic *diagnostic) {
-    char *message = NULL;
-    if (!diagnostic->limit || asprintf(&message, "%s%s", diagnostic->message,
-                                       options_limit_advice(diagnostic->limit)) < 0) {
-        message = NULL;
-    }
-    add_json_field(output, "{\"message\":", message ? message : diagnostic->message);
-    free(message);
-    if (diagnostic->file) {
-        add_json_field(output, ",\"file\":", diagnostic->file);
-        add_json_number(output, ",\"line\":", diagnostic->line);
-        add_json_number(output, ",\"column\":", diagnostic->column);
-    }
-    add_json_field(output, ",\"hint\":", diagnostic->hint);
-    output_add(output, "}");
-}
-
-// Adds to an array that is opened by its first warning. Returns whether it is open.
-static bool add_json_warnings(Output *output, const eac_diagnostic *list, bool is_open) {
-    for (; list; list = list->next) {
-        if (list->severity == EAC_WARNING) {
-            output_add(output, is_open ? "," : ",\"warnings\":[");
-            add_json_diagnostic(output, list);
-            is_open = true;
-        }
-    }
-    return is_open;
-}
-
-static void write_to_stream(Output *output, const char *bytes, size_t length) {
-    (void)fwrite(bytes, 1, length, output->context);
-}
-
-// A line of their own would put a batch's results out of step with its terms.
-static void hold_warnings(Report *report, const eac_diagnostic *list) {
-    char *text = NULL;
-    size_t length = 0;
-    Output output = {.emit = write_to_stream, .context = open_memstream(&text, &length)};
-    if (!output.context) {
-        return;
-    }
-    add_json_warnings(&output, list, false);
-    output_flush(&output);
-    bool whole = !ferror(output.context);
-    if (fclose(output.context) == 0 && whole && length) {
-        report->held_warnings = text;
-    } else {
-        free(text);
-    }
-}
-
 static void print_json(Report *report, const eac_result *result) {
-    static const char *const engines[] = {NULL, "net", "host"};
-    Output *output = report->results;
-    add_json_field(output, "{\"status\":", eac_status_name(result->status));
-    add_json_field(output, ",\"name\":", result->name);
-    if (result->line) {
-        add_json_number(output, ",\"line\":", result->line);
-    }
-    if (result->status == EAC_OK) {
-        output_add(output, ",\"result\":");
-        output_json(output, result->text, result->length);
-    }
-    add_json_field(output, ",\"engine\":", engines[result->engine]);
-    if (result->device) {
-        add_json_field(output, ",\"device\":", result->device);
-        add_json_number(output, ",\"interactions\":", result->stats->interactions);
-    }
-    if (result->status != EAC_OK) {
-        output_add(output, ",\"error\":");
-        add_json_diagnostic(output, result->diagnostics);
-    }
-    output_add(output, report->held_warnings ? report->held_warnings : "");
-    bool is_open = add_json_warnings(output, result->diagnostics, report->held_warnings);
-    output_add(output, is_open ? "]}\n" : "}\n");
+    json_print_result(report->results, result, report->held_warnings);
     free(report->held_warnings);
     report->held_warnings = NULL;
 }
@@ -213,31 +119,21 @@ static bool needs_one_line(const Options *options, const eac_result *result) {
            options->command == COMMAND_EVALUATE && memchr(result->text, '\n', result->length);
 }
 
-static void add_as_one_line(Output *output, const char *text, size_t length) {
-    for (const char *end; (end = memchr(text, '\n', length));) {
-        output_visible(output, text, (size_t)(end - text));
-        output_add(output, "\\n");
-        length -= (size_t)(end + 1 - text);
-        text = end + 1;
-    }
-    output_visible(output, text, length);
-}
-
 static void print_line(const Report *report, const eac_result *result, const char *name,
                        const char *separator) {
     Output *output = report->results;
     if (name) {
-        add_visible(output, name);
+        output_add_visible(output, name);
         output_add(output, separator);
     }
     if (result->status != EAC_OK) {
         output_add(output, "error: ");
-        add_visible(output, result->diagnostics->message);
+        output_add_visible(output, result->diagnostics->message);
         output_add(output, options_limit_advice(result->diagnostics->limit));
     } else if (needs_one_line(report->options, result)) {
-        add_as_one_line(output, result->text, result->length);
+        add_lines(output, result->text, result->length, "\\n");
     } else if (output->is_terminal || name) {
-        add_lines(output, result->text, result->length, "");
+        add_lines(output, result->text, result->length, "\n");
     } else {
         output_write(output, result->text, result->length);
     }
@@ -301,7 +197,7 @@ static void print_elsa_json(Output *output, const eac_result *result) {
     bool advised = *advice && result->length >= strlen(ending);
     size_t length = advised ? result->length - strlen(ending) : result->length;
     assert(!advised || strcmp(result->text + length, ending) == 0);
-    add_lines(output, result->text, length, "");
+    add_lines(output, result->text, length, "\n");
     output_format(output, "%s%s\n", advised ? advice : "", advised ? ending : "");
 }
 
@@ -311,7 +207,7 @@ void report_proof(Report *report, const eac_result *result, bool named) {
         // elsa writes it to standard error.
         Output *output = report->options->output ? report->results : report->errors;
         if (named) {
-            add_visible(output, result->name);
+            output_add_visible(output, result->name);
             output_add(output, ":\n");
         }
         print_elsa_json(output, result);
@@ -338,7 +234,8 @@ bool report_call(Report *report, const eac_session *session, eac_status status) 
     if (report->options->json && status != EAC_OK && status != EAC_USAGE) {
         print_json(report, &(eac_result){.status = status, .diagnostics = diagnostics});
     } else if (report->options->json && diagnostics && !report->held_warnings) {
-        hold_warnings(report, diagnostics);
+        // A line of their own would put a batch's results out of step with its terms.
+        report->held_warnings = json_warnings(diagnostics);
     }
     print_diagnostics(report, diagnostics);
     return status == EAC_OK;

@@ -26,6 +26,7 @@ typedef struct Report {
 
 int report_exit_code_of(eac_status status);
 void report_raise(Report *report, int exit_code);
+void report_no_memory(Report *report);
 // The highest so far, or more under --strict.
 int report_exit_code(const Report *report);
 

@@ -5,12 +5,12 @@
 
 #include <stdlib.h>
 
-typedef struct Judge {
+typedef struct Grader {
     Trial trial;
     const char *answers;
     const char *next; // among those
     uint64_t right;
-} Judge;
+} Grader;
 
 // After the last line comes the first again.
 static const char *next_line(const char *lines, const char *line) {
@@ -30,23 +30,23 @@ static void fail_as_wrong(Trial *trial, const char *problem) {
     trial->status = "wrong";
 }
 
-static bool judge_result(void *user, const eac_result *result) {
-    Judge *judge = user;
-    Trial *trial = &judge->trial;
-    size_t length = strcspn(judge->next, "\n");
+static bool grade_result(void *user, const eac_result *result) {
+    Grader *grader = user;
+    Trial *trial = &grader->trial;
+    size_t length = strcspn(grader->next, "\n");
     trial->interactions += result->stats->interactions;
     if (result->status == EAC_STUCK) {
         fail_as_wrong(trial, result->diagnostics->message);
     } else if (result->status != EAC_OK) {
         fail(trial, result->status, result->diagnostics->message, result->diagnostics->limit);
-    } else if (result->length != length || memcmp(result->text, judge->next, length) != 0) {
+    } else if (result->length != length || memcmp(result->text, grader->next, length) != 0) {
         fail_as_wrong(trial, "the answer is not the known one");
     } else if (result->host_reason) {
-        // The time is not the device's.
+        // The host took over, so the time is not the device's.
         fail(trial, EAC_LIMIT, result->host_reason->message, EAC_LIMIT_NONE);
     }
-    judge->next = next_line(judge->answers, judge->next);
-    judge->right += !trial->exit_code;
+    grader->next = next_line(grader->answers, grader->next);
+    grader->right += !trial->exit_code;
     return !trial->exit_code;
 }
 
@@ -62,14 +62,14 @@ static const char **list_terms(char *lines, size_t count) {
 
 Trial trial_run(eac_session *session, eac_options limits, Workload workload,
                 const WorkloadText *text) {
-    Judge judge = {{.status = "ok"}, text->answers, text->answers, 0};
+    Grader grader = {{.status = "ok"}, text->answers, text->answers, 0};
     bool is_batch = workload_is_batch(workload);
     size_t count = is_batch ? workload.size : 1;
     char *lines = strdup(is_batch ? text->terms : "main");
     const char **terms = list_terms(lines, count);
     eac_options options = limits;
-    options.on_result = judge_result;
-    options.user = &judge;
+    options.on_result = grade_result;
+    options.user = &grader;
 
     double start = seconds_now();
     eac_source source = {workload.family->name, text->program, strlen(text->program)};
@@ -78,19 +78,19 @@ Trial trial_run(eac_session *session, eac_options limits, Workload workload,
         status = is_batch ? eac_evaluate(session, &options, terms, count)
                           : eac_evaluate_definitions(session, &options, "main");
     }
-    judge.trial.seconds = seconds_now() - start;
+    grader.trial.seconds = seconds_now() - start;
 
-    if (judge.trial.exit_code) {
+    if (grader.trial.exit_code) {
         // A result has said why.
     } else if (status != EAC_OK) {
-        fail(&judge.trial, status, eac_diagnostics(session)->message,
+        fail(&grader.trial, status, eac_diagnostics(session)->message,
              eac_diagnostics(session)->limit);
     } else if (!terms) {
-        fail(&judge.trial, EAC_LIMIT, "out of memory", EAC_LIMIT_NONE);
-    } else if (judge.right != count) {
-        fail_as_wrong(&judge.trial, "some terms have no answer");
+        fail(&grader.trial, EAC_LIMIT, "out of memory", EAC_LIMIT_NONE);
+    } else if (grader.right != count) {
+        fail_as_wrong(&grader.trial, "some terms have no answer");
     }
     free((void *)terms);
     free(lines);
-    return judge.trial;
+    return grader.trial;
 }

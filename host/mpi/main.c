@@ -2,12 +2,13 @@
 //
 // Only the root reads files and prints. Every rank opens a device and loads the definitions, and
 // then works on blocks; the root does that in a second thread, so that its GPU is not left idle.
+#include "cli/cli.h"
+#include "cli/destination.h"
 #include "cli/interrupt.h"
 #include "mpi/channel.h"
 #include "mpi/placement.h"
 #include "mpi/protocol.h"
 
-#include <locale.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -197,11 +198,9 @@ static bool read_options(Rank *rank, int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
-    (void)setlocale(LC_CTYPE, "C.UTF-8");
     Output results;
     Output errors;
-    output_open_results(&results, STDOUT_FILENO);
-    output_open(&errors, STDERR_FILENO);
+    cli_start_process(&results, &errors);
     // Before MPI starts, since that may set the variables by which a launcher is known.
     errors.is_terminal |= launcher_has_terminal();
     Rank rank = {0};

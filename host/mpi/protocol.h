@@ -9,7 +9,7 @@
 #ifndef EAC_MPI_PROTOCOL_H
 #define EAC_MPI_PROTOCOL_H
 
-#include "cli/files.h"
+#include "cli/input.h"
 #include "cli/report.h"
 
 typedef struct Reply {

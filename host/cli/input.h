@@ -1,7 +1,7 @@
-// The files that the program reads and writes. Each function that returns an int gives 0, or the
+// The files that the program reads. Each function that returns an int gives 0, or the
 // exit code after saying why on `errors`.
-#ifndef EAC_CLI_FILES_H
-#define EAC_CLI_FILES_H
+#ifndef EAC_CLI_INPUT_H
+#define EAC_CLI_INPUT_H
 
 #include "cli/options.h"
 
@@ -36,13 +36,5 @@ bool stream_wait(const Stream *stream, int milliseconds);
 ptrdiff_t stream_read(void *stream, char *bytes, size_t size);
 // Also reports a read that failed.
 int stream_close(Stream *stream, Output *errors);
-
-typedef void Printer(Output *output, const void *context);
-// The file appears whole or not at all, and an earlier one is kept until then.
-int file_write(const char *path, Printer *print, const void *context, Output *errors);
-
-// Turns `results` to the file that --output names, if it names one that the run has no other use
-// for. With --skip, the results that the file has are kept, but for an unfinished line.
-int results_open(Output *results, const Options *options, const Operands *operands, Output *errors);
 
 #endif
