@@ -8,7 +8,7 @@
 
 // One thing to evaluate. It starts zeroed.
 typedef struct Subject {
-    const Term *term; // closed; NULL in a language that has terms of its own
+    const Term *term; // closed; NULL if only its language can represent it
     FreeNames free;
     Notation notation;
     Span span;
@@ -39,7 +39,7 @@ typedef struct Language {
     const char *title;     // for messages
     // NULL, or why a net may be stuck where its term is not. The host then has the last word.
     const char *why_net_sticks;
-    bool infers_boxes; // its terms are plain λ-terms, so its nets are never stuck
+    bool infers_boxes; // a subject's `term` is a plain λ-term
 
     // Reads the sources, if any, into a zeroed book; a source that is one bare term defines `main`.
     // A fault that spoils only some definitions goes in their `failure`; any other fails the job.
@@ -57,10 +57,12 @@ typedef struct Language {
     // Decides between a net and the host. Apart from `read`, since a host evaluator needs no plan.
     void (*plan)(Job *job, const Book *book, Subject *subject);
 
-    // A language with terms of its own supplies these four. They append to `text`.
+    // A language with terms of its own supplies these five. The first two serve a subject with no
+    // `boxed`, and the third one with no `term`. They append to `text`.
     void (*build_net)(Job *job, const Subject *subject, Net *net);
     Reading (*read_net)(Job *job, const Subject *subject, const NetView *view, Text *text);
     void (*evaluate_on_host)(Job *job, const Subject *subject, Text *text);
+    void (*print_result)(Job *job, const Subject *subject, const Form *form, Text *text);
     void (*print_term)(Job *job, const Subject *subject, Text *text);
 
     // A typed language supplies these two: the subject's type, and the whole EAC program for it.

@@ -21,17 +21,19 @@ enum {
     // larger part of the time, and as many steps.
     SWOLLEN_NODES = 1 << 22,
     SWOLLEN_TURN_PARTS = 8,
-    // It waits while it holds more than an allowance, which grows with the net's size and age.
+    // The host waits while it holds more than an allowance, which grows with the net's size and
+    // age.
     LEAST_ALLOWANCE = 1 << 20,
     NET_BYTES_A_BYTE = 8,
     NET_STEPS_A_BYTE = 64,
     MEMORY_PARTS = 16,
-    // Steps that write the result this fast are free, since a net would have to build all that too.
-    // A net may yet say it in few nodes, though, and so is not stopped altogether.
+    // Steps that write the result this fast are free, since a net would have to build it too. The
+    // tokens are capped by the net's steps, as its sharing may still make it the faster.
     STEPS_A_TOKEN = 12,
     TOKENS_A_NET_STEP = 64,
 
-    STEPS_A_CHECKED_STEP = 4,
+    // The search for the place of a stuck term may take this many times the steps that found it.
+    STUCK_SEARCH_FACTOR = 4,
 };
 
 // The checks that fail wherever the term's net would leave it stuck.
@@ -68,8 +70,8 @@ static uint64_t default_limit(Evaluation *evaluation) {
     if (!evaluation->host_reason) {
         evaluation_plan(evaluation);
     }
-    bool passes_over_net = !evaluation->host_reason && evaluation->subject.boxed;
-    return evaluation->runner->alone || passes_over_net ? LONG_STEPS : NEED_DEFAULT_STEPS;
+    bool skips_its_net = !evaluation->host_reason && evaluation->subject.boxed;
+    return evaluation->runner->alone || skips_its_net ? LONG_STEPS : NEED_DEFAULT_STEPS;
 }
 
 static void check_default_limit(Evaluation *evaluation) {
@@ -132,7 +134,7 @@ Stage by_need_advance(Evaluation *evaluation) {
 
 // Beside a net.
 
-// A run that began before its net was doing well for all that is known, and has an equal share.
+// A run that began before its net may be nearly done, so it keeps an equal share.
 static uint64_t turn_parts(const ByNeed *run) {
     return run->halts ? 1 : run->net_has_swollen ? SWOLLEN_TURN_PARTS : TURN_PARTS;
 }
@@ -147,8 +149,7 @@ static uint64_t steps_due(const Evaluation *evaluation) {
 
 bool by_need_has_turn(const Evaluation *evaluation) {
     const ByNeed *run = &evaluation->by_need;
-    return evaluation->job->steps >= HEAD_START && !run->is_over &&
-           !language_of(evaluation)->evaluate_on_host &&
+    return evaluation->job->steps >= HEAD_START && !run->is_over && !has_own_net(evaluation) &&
            (run->is_writing ||
             (steps_due(evaluation) >= SHORTEST_TURN && clock_seconds() >= run->next_turn));
 }
@@ -234,5 +235,5 @@ void by_need_find_stuck(Evaluation *evaluation) {
     job_limit_steps(job, 0);
     evaluation->by_need.machine =
         need_start(job, evaluation->subject.term, by_net ? NEED_CHECKS_BOXES : NEED_CHECKS_CALLS);
-    advance(evaluation, NEED_DEFAULT_STEPS + STEPS_A_CHECKED_STEP * evaluation->stats.interactions);
+    advance(evaluation, NEED_DEFAULT_STEPS + STUCK_SEARCH_FACTOR * evaluation->stats.interactions);
 }

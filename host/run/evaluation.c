@@ -9,7 +9,7 @@ bool evaluation_build_net(Evaluation *evaluation, Net *net) {
     evaluation_plan(evaluation);
     if (subject->host_reason) {
         evaluation->host_reason = subject->host_reason;
-    } else if (language_of(evaluation)->build_net) {
+    } else if (has_own_net(evaluation)) {
         language_of(evaluation)->build_net(evaluation->job, subject, net);
     } else if (!net_compile(evaluation->job, &call_of(evaluation)->program->library, subject->boxed,
                             net)) {
@@ -18,9 +18,15 @@ bool evaluation_build_net(Evaluation *evaluation, Net *net) {
     return !evaluation->host_reason;
 }
 
-void evaluation_refuse(const Evaluation *evaluation, const char *flag) {
+_Noreturn static void refuse(const Evaluation *evaluation, const char *flag) {
     job_fail(evaluation->job, STATUS_USAGE, NO_SPAN, "%s does not apply to this language (%s)",
              flag, language_of(evaluation)->title);
+}
+
+void evaluation_require_rules(const Evaluation *evaluation, const char *flag) {
+    if (language_of(evaluation)->build_net) {
+        refuse(evaluation, flag);
+    }
 }
 
 void evaluation_fail_unstratified(const Evaluation *evaluation, const char *what) {
@@ -31,9 +37,7 @@ void evaluation_fail_unstratified(const Evaluation *evaluation, const char *what
 
 const Term *evaluation_find_boxes(Evaluation *evaluation, const char *flag) {
     Subject *subject = &evaluation->subject;
-    if (!subject->term) {
-        evaluation_refuse(evaluation, flag);
-    }
+    evaluation_require_rules(evaluation, flag);
     evaluation_plan(evaluation);
     // The notations of the λ-calculus cannot show boxes.
     if (subject->notation != NOTATION_EAC_NPM && subject->notation != NOTATION_TYPE_THEORY &&
@@ -83,7 +87,7 @@ static void check(Evaluation *evaluation) {
     } else if (subject->host_reason) {
         text_format(evaluation->job, &evaluation->text, ", but no net can run it: %s",
                     subject->host_reason);
-    } else if (subject->boxed != subject->term) {
+    } else if (outlook == BOXES_EXIST || (subject->boxed && subject->boxed != subject->term)) {
         text_add(evaluation->job, &evaluation->text, ", and boxes exist");
     }
 }
@@ -100,7 +104,7 @@ static void show_term(Evaluation *evaluation) {
 static void show_typed(Evaluation *evaluation, const char *flag,
                        void (*print)(Job *, const Book *, const Subject *, Text *)) {
     if (!print) {
-        evaluation_refuse(evaluation, flag);
+        refuse(evaluation, flag);
     }
     print(evaluation->job, book_of(evaluation), &evaluation->subject, &evaluation->text);
 }

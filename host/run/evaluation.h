@@ -23,11 +23,11 @@ typedef enum Stage {
 typedef struct ByNeed {
     NeedMachine *machine; // NULL until it starts
     uint64_t steps;
-    uint64_t free_steps; // of those
+    uint64_t free_steps; // those that mostly wrote the result, and count against no share
     uint64_t most_steps;
-    double next_turn;
-    bool halts; // boxes were found while it ran
-    bool is_writing;
+    double next_turn; // beside a net: when it is due, by the clock
+    bool halts;       // boxes were found while it ran
+    bool is_writing;  // its latest steps were free
     bool net_has_swollen;
     bool is_over;
 } ByNeed;
@@ -70,8 +70,13 @@ static inline PrintStyle style_of(const Evaluation *evaluation) {
                         call_of(evaluation)->options.flags & EAC_DECODE};
 }
 
+// Whether the language builds and reads the net itself. The subject is planned.
+static inline bool has_own_net(const Evaluation *evaluation) {
+    return language_of(evaluation)->build_net && !evaluation->subject.boxed;
+}
+
 static inline void evaluation_plan(Evaluation *evaluation) {
-    if (!evaluation->subject.term || !evaluation->subject.boxed) {
+    if (!evaluation->subject.boxed) {
         language_of(evaluation)->plan(evaluation->job, book_of(evaluation), &evaluation->subject);
     }
 }
@@ -82,8 +87,8 @@ bool evaluation_build_net(Evaluation *evaluation, Net *net);
 // Plans, and returns the term with its boxes, or NULL if it has none. `flag` names what asks.
 const Term *evaluation_find_boxes(Evaluation *evaluation, const char *flag);
 
-// Fails since the language has no such thing.
-_Noreturn void evaluation_refuse(const Evaluation *evaluation, const char *flag);
+// Fails unless the language's terms follow the rules of EAC. `flag` names what needs that.
+void evaluation_require_rules(const Evaluation *evaluation, const char *flag);
 // Fails with the reason that the term has no net.
 _Noreturn void evaluation_fail_unstratified(const Evaluation *evaluation, const char *what);
 

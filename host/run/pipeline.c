@@ -59,9 +59,7 @@ static void rewrite_term(Evaluation *evaluation) {
 // Shows the rewriter's steps ahead of an evaluation that has none to show.
 static void trace(Evaluation *evaluation) {
     const Subject *subject = &evaluation->subject;
-    if (!subject->term) {
-        evaluation_refuse(evaluation, "--trace");
-    }
+    evaluation_require_rules(evaluation, "--trace");
     evaluation_plan(evaluation);
     if (subject->boxed != subject->term) {
         job_default_steps(evaluation->job, TRACE_DEFAULT_STEPS);
@@ -105,7 +103,7 @@ static Stage compile(Evaluation *evaluation) {
 
 static Reading read_net(Job *job, const NetView *view, void *context) {
     Evaluation *evaluation = context;
-    if (!language_of(evaluation)->read_net) {
+    if (!has_own_net(evaluation)) {
         return readback(job, view, print_extra_bytes(style_of(evaluation)), &evaluation->form);
     }
     evaluation->text = (Text){0}; // an earlier reading's may have been in a scratch job
@@ -153,7 +151,7 @@ static Stage evaluate_by_need(Evaluation *evaluation) {
     const Language *language = language_of(evaluation);
     evaluation->engine = EAC_ENGINE_HOST;
     evaluation->device = "cpu";
-    if (!language->evaluate_on_host) {
+    if (evaluation->subject.term) {
         return by_need_advance(evaluation);
     }
     language->evaluate_on_host(evaluation->job, &evaluation->subject, &evaluation->text);
@@ -182,9 +180,13 @@ static Stage end_text(Evaluation *evaluation) {
 }
 
 static Stage print(Evaluation *evaluation) {
+    const Language *language = language_of(evaluation);
+    const Form *form = &evaluation->form;
     by_need_stop(evaluation);
-    if (!language_of(evaluation)->read_net) {
-        print_form(evaluation->job, &evaluation->form, style_of(evaluation), &evaluation->text);
+    if (!language->print_result) {
+        print_form(evaluation->job, form, style_of(evaluation), &evaluation->text);
+    } else if (form->count) {
+        language->print_result(evaluation->job, &evaluation->subject, form, &evaluation->text);
     }
     return end_text(evaluation);
 }

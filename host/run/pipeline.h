@@ -26,7 +26,7 @@ Stage pipeline_step(Pipeline *pipeline);
 // reset. The rare ones that need more parse the input again.
 static inline bool pipeline_needs_only_notation(const Evaluation *evaluation) {
     const Subject *subject = &evaluation->subject;
-    return subject->term && !subject->free.count && !subject->warnings.count;
+    return !language_of(evaluation)->build_net && !subject->free.count && !subject->warnings.count;
 }
 
 #endif

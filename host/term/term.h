@@ -60,7 +60,7 @@ typedef enum BoxOutlook { BOXES_TO_BE_SOUGHT, BOXES_EXIST, BOXES_TOO_COSTLY_TO_S
 struct Definition {
     Name name;
     Span span;
-    const Term *term;       // NULL in a language that has terms of its own
+    const Term *term;       // NULL if only its language can represent it
     const Failure *failure; // NULL if the definition, and all that it uses, passed their checks
     uint32_t number;        // its place in Book.definitions; NOT_IN_BOOK for a local `let`
     void *extra;            // the language's own

@@ -4,6 +4,7 @@
 #include "support/calculus_rules.h"
 #include "support/program.h"
 #include "support/testing.h"
+#include "term/need.h"
 
 #define ULT (&ultimate_language)
 #define AC (&abstract_language)
@@ -35,7 +36,16 @@ static void open_main(Job *job, Trial *trial) {
 static void run_trial(Job *job, void *context) {
     Trial *trial = context;
     open_main(job, trial);
-    if (trial->route == ON_HOST || trial->subject.host_reason) {
+    const Subject *subject = &trial->subject;
+    bool has_own_net = trial->route == AS_NET && !subject->host_reason && !subject->boxed;
+    if (!has_own_net && subject->term) {
+        Form form = {0};
+        need_normalize(
+            job, trial->route == AS_NET && subject->boxed ? subject->boxed : subject->term, &form);
+        trial->language->print_result(job, subject, &form, &trial->text);
+        return;
+    }
+    if (!has_own_net) {
         trial->language->evaluate_on_host(job, &trial->subject, &trial->text);
         return;
     }

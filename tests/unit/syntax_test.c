@@ -73,7 +73,7 @@ JOB_TEST(the_end_is_just_after_the_last_token) {
 
 JOB_TEST(a_cycle_has_one_message) {
     for (const Language *const *language = language_table; *language; language++) {
-        if ((*language)->infers_boxes) {
+        if (strcmp((*language)->extension, ".lam") == 0) {
             continue; // the λ-calculus has recursion
         }
         expect_fault(job, *language, "a = a", "a", "`a` is defined in terms of itself");

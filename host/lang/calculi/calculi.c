@@ -1,15 +1,11 @@
-// The Ultimate Calculus and the Abstract Calculus as languages. A term takes one of four routes:
+// The Ultimate Calculus and the Abstract Calculus as languages. A term takes one of three routes:
 //
 //     no variable is used twice, or only where a fan is sound    its own net
-//     any other plain λ-term, if boxes can be inferred           a stratified net
-//     any other plain λ-term                                     the λ-calculus's host evaluator
+//     any other plain λ-term                                     as a term of the λ-calculus
 //     the rest                                                   by need, as a graph on the host
 #include "lang/calculi/graph.h"
 #include "lang/language.h"
-#include "net/compile.h"
-#include "net/readback.h"
 #include "term/infer.h"
-#include "term/need.h"
 
 // A step adds at most two nodes, so a term that diverges stops within seconds and a gigabyte.
 enum { DEFAULT_STEPS = 10000000 };
@@ -19,7 +15,6 @@ typedef struct CalculusSubject {
     const Book *book;
     const Phrase *phrase;
     Labels labels;
-    Net stratified; // if the subject has boxes
 } CalculusSubject;
 
 static void load(Job *job, Calculus calculus, Book *book, const Source *sources, size_t count) {
@@ -37,6 +32,7 @@ static Calculus calculus_of(const Book *book) {
 static void make_subject(Job *job, const Book *book, const Phrase *phrase, Labels labels,
                          Subject *subject) {
     subject->extra = JOB_MAKE(job, CalculusSubject, book, phrase, .labels = labels);
+    subject->term = phrase->as_term ? phrase->as_term->term : NULL;
     subject->span = phrase->span;
     subject->notation = phrase->greek ? NOTATION_GREEK : book->notation;
 }
@@ -60,15 +56,13 @@ static void leave_to_host(Job *job, Subject *subject, Span variable, const char 
     subject->obstacle = variable;
 }
 
-static void plan_lambda_term(Job *job, Subject *subject) {
-    CalculusSubject *state = subject->extra;
-    Inference inference = infer_boxes(job, state->phrase->as_term->term);
-    if (inference.boxed && net_compile(job, &(Library){0}, inference.boxed, &state->stratified)) {
-        subject->boxed = inference.boxed;
-        return;
+static void plan_lambda_term(Job *job, Subject *subject, Span copied) {
+    Inference inference = infer_boxes(job, subject->term);
+    subject->boxed = inference.boxed;
+    if (!inference.boxed) {
+        leave_to_host(job, subject, inference.obstacle.source ? inference.obstacle : copied,
+                      "no boxes make a net copy it soundly");
     }
-    Span variable = inference.obstacle.source ? inference.obstacle : state->phrase->obstacle;
-    leave_to_host(job, subject, variable, "no boxes make a net copy it soundly");
 }
 
 static void plan(Job *job, const Book *book, Subject *subject) {
@@ -76,7 +70,7 @@ static void plan(Job *job, const Book *book, Subject *subject) {
     const CalculusSubject *state = subject->extra;
     const Phrase *phrase = state->phrase;
     if (phrase->obstacle.source && phrase->as_term) {
-        plan_lambda_term(job, subject);
+        plan_lambda_term(job, subject, phrase->obstacle);
     } else if (phrase->obstacle.source) {
         leave_to_host(job, subject, phrase->obstacle, "its value needs a deep copy");
     } else if (labels_count(&state->labels) > UNBOXED_LEVEL) {
@@ -88,10 +82,6 @@ static void plan(Job *job, const Book *book, Subject *subject) {
 
 static void build_net(Job *job, const Subject *subject, Net *net) {
     const CalculusSubject *state = subject->extra;
-    if (subject->boxed) {
-        *net = state->stratified;
-        return;
-    }
     Graph graph = graph_from_phrase(job, state->book, state->phrase);
     graph_to_net(&graph, net);
     graph_release(&graph);
@@ -103,27 +93,12 @@ static void print_and_release(const Subject *subject, Graph *graph, Text *text) 
     graph_release(graph);
 }
 
-static void print_lambda_term(Job *job, const Subject *subject, Form *form, Text *text) {
+static void print_result(Job *job, const Subject *subject, const Form *form, Text *text) {
     Graph graph = graph_from_form(job, form);
-    VECTOR_RELEASE(job, *form);
     print_and_release(subject, &graph, text);
 }
 
-static Reading read_stratified_net(Job *job, const Subject *subject, const NetView *view,
-                                   Text *text) {
-    Form form = {0};
-    Reading reading = readback(job, view, (ExtraBytes){0}, &form);
-    if (reading.state == READING_DONE) {
-        print_lambda_term(job, subject, &form, text);
-    }
-    VECTOR_RELEASE(job, form);
-    return reading;
-}
-
 static Reading read_net(Job *job, const Subject *subject, const NetView *view, Text *text) {
-    if (subject->boxed) {
-        return read_stratified_net(job, subject, view, text);
-    }
     Graph graph = graph_from_view(job, view);
     GraphState state = graph_inspect(&graph, subject->span);
     if (state == GRAPH_NORMAL) {
@@ -141,13 +116,6 @@ static Reading read_net(Job *job, const Subject *subject, const NetView *view, T
 
 static void evaluate_on_host(Job *job, const Subject *subject, Text *text) {
     const CalculusSubject *state = subject->extra;
-    if (state->phrase->as_term) {
-        Form form = {0};
-        job_default_steps(job, NEED_DEFAULT_STEPS);
-        need_normalize(job, state->phrase->as_term->term, &form);
-        print_lambda_term(job, subject, &form, text);
-        return;
-    }
     Graph graph = graph_from_phrase(job, state->book, state->phrase);
     job_default_steps(job, DEFAULT_STEPS);
     graph_normalize(&graph, subject->span);
@@ -174,19 +142,10 @@ static void load_abstract(Job *job, Book *book, const Source *sources, size_t co
 #define SHARED_ENTRIES                                                                             \
     .is_blank = calculi_is_blank, .read = read_subject, .open = open_subject, .plan = plan,        \
     .build_net = build_net, .read_net = read_net, .evaluate_on_host = evaluate_on_host,            \
-    .print_term = print_term
+    .print_term = print_term, .print_result = print_result, .infers_boxes = true,                  \
+    .why_net_sticks = "its net erases a variable that the result uses"
 
-const Language ultimate_language = {.name = "ult",
-                                    .extension = ".ult",
-                                    .title = "Ultimate Calculus",
-                                    .why_net_sticks =
-                                        "its net erases a variable that the result uses",
-                                    .load = load_ultimate,
+const Language ultimate_language = {"ult", ".ult", "Ultimate Calculus", .load = load_ultimate,
                                     SHARED_ENTRIES};
-const Language abstract_language = {.name = "ac",
-                                    .extension = ".ac",
-                                    .title = "Abstract Calculus",
-                                    .why_net_sticks =
-                                        "its net erases a variable that the result uses",
-                                    .load = load_abstract,
+const Language abstract_language = {"ac", ".ac", "Abstract Calculus", .load = load_abstract,
                                     SHARED_ENTRIES};

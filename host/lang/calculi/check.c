@@ -4,6 +4,7 @@
 // binder of that name anywhere in the same phrase.
 #include "lang/calculi/graph.h"
 #include "syntax/dependencies.h"
+#include "term/infer.h"
 
 typedef struct Resolver {
     Calculus calculus;
@@ -153,7 +154,13 @@ static bool next_reference(const Book *book, const Definition *user, size_t *cur
 }
 
 static void summarize(Job *job, Book *book, Definition *definition) {
-    calculi_summarize(job, book, definition->extra);
+    Phrase *phrase = definition->extra;
+    calculi_summarize(job, book, phrase);
+    if (phrase->as_term) {
+        infer_prepare(job, phrase->as_term);
+        definition->term = phrase->as_term->term;
+        definition->weight = phrase->obstacle.source ? phrase->as_term->weight : 0;
+    }
 }
 
 void calculi_check_book(Job *job, Calculus calculus, Book *book) {

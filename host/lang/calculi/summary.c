@@ -56,7 +56,7 @@ static Term *term_of(Job *job, const Book *book, const Term *const *terms, const
     }
 }
 
-static const Definition *as_term(Job *job, const Book *book, const Phrase *phrase) {
+static Definition *as_term(Job *job, const Book *book, const Phrase *phrase) {
     size_t count = phrase->nodes.count;
     const Term **terms = JOB_ARRAY(job, const Term *, count);
     for (size_t i = 0; i < count; i++) {

@@ -49,7 +49,7 @@ typedef struct Phrase {
     bool is_affine; // a λ-term that uses no variable twice
     Span obstacle;  // a variable that is used twice and that no fan can be trusted to copy
     // NULL unless it is a λ-term: no pair, no projection, and every variable under its lambda.
-    const Definition *as_term;
+    Definition *as_term;
 } Phrase;
 
 // Label 0 is the default one. A term on its own numbers new labels after those of its book.
