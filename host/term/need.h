@@ -31,8 +31,8 @@ NeedMachine *need_start(Job *job, const Term *term, NeedChecks checks);
 // A machine that has failed can only be released.
 const Form *need_advance(NeedMachine *machine, uint64_t steps);
 
-// Takes a few steps. True if they bring a small term back to itself, so that there is no normal
-// form.
+// Takes a few steps. True if they bring a small term back to itself, or to a part of its own
+// normal form, so that there is none.
 bool need_is_looping(NeedMachine *machine);
 
 size_t need_bytes(const NeedMachine *machine);

@@ -1,5 +1,9 @@
-// Finds plain loops. If evaluating a thunk leads to the same term again, and has looked at none of
-// the frames that were there before, it will do so for ever. Brent's method picks the thunk.
+// Finds plain loops, by Brent's method. There is no normal form if either of these happens:
+//
+//   - Evaluating a thunk leads to the same term again, with no look at the frames from before it.
+//   - Writing the normal form of a thunk comes to the same term again, as one of its own parts.
+//
+// The result's variables never reduce, so which is which makes no difference to either.
 #include "term/need_machine.h"
 
 enum { MOST_WATCHED_MOVES = 1 << 10, MOST_PICTURED_VALUES = 64 };
@@ -44,6 +48,7 @@ static bool take_picture(const NeedMachine *machine, Picture *picture) {
             value->first = 0;
         } else {
             fits = value->kind == VALUE_VARIABLE || value->kind == VALUE_NUMBER;
+            value->first = value->kind == VALUE_NUMBER ? value->first : 0;
         }
         value->second = 0;
     }
@@ -62,23 +67,39 @@ static bool has_consumer(const NeedMachine *machine) {
     return machine->frames.count && VECTOR_LAST(machine->frames) & FRAME_CONSUMER;
 }
 
+typedef struct Watch {
+    Picture picture;
+    bool is_set;
+    size_t height; // of the stack that must not fall below it meanwhile
+    uint32_t looks;
+} Watch;
+
+// Returns whether the thunk in hand is the one that is watched. If not, it may take its place.
+static bool look(const NeedMachine *machine, Watch *watch, size_t height) {
+    if (watch->is_set && is_back_at(machine, &watch->picture)) {
+        return true;
+    }
+    watch->looks++;
+    if (!watch->is_set || !(watch->looks & (watch->looks - 1))) {
+        watch->is_set = !has_consumer(machine) && take_picture(machine, &watch->picture);
+        watch->height = height;
+    }
+    return false;
+}
+
 bool need_is_looping(NeedMachine *machine) {
-    Picture watched;
-    bool is_watching = false;
-    size_t frames = 0;
-    size_t written = 0;
-    for (uint32_t move = 1; move < MOST_WATCHED_MOVES && !need_advance(machine, 0); move++) {
-        is_watching &= machine->frames.count >= frames && machine->result.count == written;
-        if (machine->current.kind != VALUE_THUNK) {
-            continue;
-        }
-        if (is_watching && is_back_at(machine, &watched)) {
+    Watch evaluation = {0};
+    Watch writing = {0};
+    size_t written = machine->result.count;
+    for (uint32_t move = 0; move < MOST_WATCHED_MOVES && !need_advance(machine, 0); move++) {
+        bool starts_part = machine->result.count != written;
+        written = machine->result.count;
+        evaluation.is_set &= machine->frames.count >= evaluation.height && !starts_part;
+        writing.is_set &= machine->unread.count >= writing.height;
+        if (machine->current.kind == VALUE_THUNK &&
+            (look(machine, &evaluation, machine->frames.count) ||
+             (starts_part && look(machine, &writing, machine->unread.count)))) {
             return true;
-        }
-        if (!is_watching || !(move & (move - 1))) {
-            is_watching = !has_consumer(machine) && take_picture(machine, &watched);
-            frames = machine->frames.count;
-            written = machine->result.count;
         }
     }
     return false;

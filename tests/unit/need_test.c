@@ -86,11 +86,17 @@ JOB_TEST(plain_loops_are_seen) {
         PRELUDE "(\\x. x x x) (\\x. x x x)",
         PRELUDE "swap = \\a b. swap b a; swap p (q r)",
         PRELUDE "deeper = \\n. not (deeper n); deeper two",
+        PRELUDE "fix",
+        PRELUDE "fix true",
+        PRELUDE "ones = \\k. k two ones end; ones",
+        PRELUDE "last = \\d l. l (\\h t. last h t) d; last",
     };
     static const char *const OTHERS[] = {
         PRELUDE "sixteen two id id",
         PRELUDE "sixteen two not true",
-        PRELUDE "fix f",
+        PRELUDE "sixteen sixteen f x",
+        PRELUDE "sixteen (\\r. f (id g) r (id g)) x",
+        PRELUDE "sixteen (\\r x. r) x",
         PRELUDE "down = \\n. n down done; down (four sixteen (\\n s z. s n) false)",
     };
     for (size_t i = 0; i < COUNT_OF(LOOPS); i++) {
