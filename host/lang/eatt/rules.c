@@ -109,8 +109,12 @@ static const TypedBinder *new_binder(TypeChecker *checker, const Judgement *judg
     return binder;
 }
 
+// Only the inferred type of a lambda keeps its variable beyond the judgement.
 static Value *bind_variable(TypeChecker *checker, Judgement *judgement, Value *type) {
-    Value *variable = eatt_variable(checker->normalizer, judgement->expr);
+    Normalizer *normalizer = checker->normalizer;
+    Value *variable = judgement->expected
+                          ? eatt_variable_at(normalizer, checker->judgements.count, judgement->expr)
+                          : eatt_variable(normalizer, judgement->expr);
     judgement->binder = new_binder(checker, judgement, variable, type);
     return variable;
 }

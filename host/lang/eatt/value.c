@@ -46,6 +46,17 @@ Value *eatt_variable(Normalizer *normalizer, const Expr *binder) {
     return as_whnf(eatt_new_value(normalizer, VALUE_VARIABLE, binder, NULL));
 }
 
+Value *eatt_variable_at(Normalizer *normalizer, size_t height, const Expr *binder) {
+    while (normalizer->variables.count <= height) {
+        VECTOR_PUSH(normalizer->job, normalizer->variables, NULL);
+    }
+    Value **place = &normalizer->variables.items[height];
+    *place = *place ? *place : eatt_variable(normalizer, binder);
+    (*place)->expr = binder;
+    (*place)->depth = 0;
+    return *place;
+}
+
 Value *eatt_apply(Normalizer *normalizer, Value *function, Value *argument) {
     return JOB_MAKE(normalizer->job, Value, VALUE_APPLY, .function = function,
                     .argument = argument);

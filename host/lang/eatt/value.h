@@ -91,6 +91,7 @@ typedef struct Normalizer {
     VECTOR(Value *) spine;
     const Failure *unfolded_fault; // of a refused definition that has been unfolded
     Table shared;                  // one value for each definition, and for each application of one
+    VECTOR(Value *) variables;     // for eatt_variable_at
 
     Table goals; // the latest goal for each pair of WHNFs
     ConversionGoals queue;
@@ -112,6 +113,9 @@ const Environment *eatt_look_up(const Environment *environment, uint32_t level);
 Value *eatt_new_value(Normalizer *normalizer, ValueKind kind, const Expr *expr,
                       const Environment *environment);
 Value *eatt_variable(Normalizer *normalizer, const Expr *binder);
+// The one variable for this height of the checker's stack. Since all checks have the same ones,
+// what one learns about `(F x)` serves the next.
+Value *eatt_variable_at(Normalizer *normalizer, size_t height, const Expr *binder);
 Value *eatt_delay(Normalizer *normalizer, const Expr *expr, const Environment *environment);
 Value *eatt_apply(Normalizer *normalizer, Value *function, Value *argument);
 // The same for a function that is in WHNF and is no lambda, so that the result is in WHNF too.
