@@ -2,6 +2,7 @@
 
 #include "base/encoding.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 
 typedef struct CodeRange {
@@ -42,6 +43,16 @@ static Span span_between(const Scanner *scanner, const char *start, const char *
                   (uint32_t)(end - start)};
 }
 
+Failure *warnings_add(Job *job, Failures *warnings, Span span, const char *format, ...) {
+    VECTOR_PUSH(job, *warnings, (Failure){.span = span});
+    Failure *warning = &VECTOR_LAST(*warnings);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(warning->message, sizeof warning->message, format, arguments);
+    va_end(arguments);
+    return warning;
+}
+
 static const Failure *latest_warning(const Scanner *scanner) {
     const Failures *all = scanner->warnings;
     const Failure *latest = all && all->count ? &VECTOR_LAST(*all) : NULL;
@@ -52,14 +63,20 @@ static const Failure *latest_warning(const Scanner *scanner) {
 static void warn(const Scanner *scanner, Span span, const char *message, const char *hint) {
     const Failure *latest = latest_warning(scanner);
     if (scanner->warnings && (!latest || latest->span.offset < span.offset)) {
-        job_failure(scanner->job, STATUS_SYNTAX, span, "%s", message)->hint = hint;
-        VECTOR_PUSH(scanner->job, *scanner->warnings, scanner->job->failure);
-        scanner->job->failure.status = STATUS_OK;
+        warnings_add(scanner->job, scanner->warnings, span, "%s", message)->hint = hint;
     }
 }
 
-// Past space and line comments.
-static const char *skip_lines(const uint8_t *classes, const char *at, const char *end) {
+// The mark that would close a block comment that starts here, or NULL if none does.
+static const char *comment_closer(const uint8_t *classes, const char *at, const char *end) {
+    if (end - at < 2 || !(classes[(unsigned char)*at] & BYTE_BLOCK_COMMENT)) {
+        return NULL;
+    }
+    return at[0] == '{' && at[1] == '-' ? "-}" : at[0] == '/' && at[1] == '*' ? "*/" : NULL;
+}
+
+// Past space and comments. It stops at a comment that is never closed.
+static const char *skip_blanks(const uint8_t *classes, const char *at, const char *end) {
     while (at != end) {
         uint8_t class = classes[(unsigned char)*at];
         if (class & BYTE_SPACE) {
@@ -69,14 +86,19 @@ static const char *skip_lines(const uint8_t *classes, const char *at, const char
             const char *line_end = memchr(at, '\n', (size_t)(end - at));
             at = line_end ? line_end : end;
         } else {
-            break;
+            const char *closer = comment_closer(classes, at, end);
+            const char *closing = closer ? memmem(at + 2, (size_t)(end - at) - 2, closer, 2) : NULL;
+            if (!closing) {
+                break;
+            }
+            at = closing + 2;
         }
     }
     return at;
 }
 
 bool scanner_is_blank(const uint8_t *classes, const char *line, size_t length) {
-    return skip_lines(classes, line, line + length) == line + length;
+    return skip_blanks(classes, line, line + length) == line + length;
 }
 
 static bool is_in_name(const Scanner *scanner, char byte) {
@@ -92,20 +114,16 @@ const char *scanner_skip_slowly(const Scanner *scanner, const char *at) {
                         : "this starts a comment, and is no part of a name",
              "join the words of a name with `_`, or put a space before the comment");
     }
-    for (;;) {
-        at = skip_lines(scanner->classes, at, source->text + source->length);
-        if (!scanner_is(scanner, *at, BYTE_BLOCK_COMMENT) || at[1] != '-') {
-            return at;
-        }
-        const char *closing = strstr(at + 2, "-}");
-        if (!closing) {
-            job_failure(scanner->job, STATUS_SYNTAX, span_between(scanner, at, at + 2),
-                        "this comment is never closed with `-}`")
-                ->unfinished = true;
-            job_throw(scanner->job);
-        }
-        at = closing + 2;
+    const char *end = source->text + source->length;
+    at = skip_blanks(scanner->classes, at, end);
+    const char *closer = comment_closer(scanner->classes, at, end);
+    if (closer) {
+        job_failure(scanner->job, STATUS_SYNTAX, span_between(scanner, at, at + 2),
+                    "this comment is never closed with `%s`", closer)
+            ->unfinished = true;
+        job_throw(scanner->job);
     }
+    return at;
 }
 
 static const Source *straighten_primes(const Scanner *scanner) {
@@ -120,7 +138,7 @@ static const Source *straighten_primes(const Scanner *scanner) {
             continue;
         }
         next = scanner_is(scanner, *at, BYTE_QUOTE) ? strchrnul(at + 1, *at)
-                                                    : skip_lines(scanner->classes, at, end);
+                                                    : skip_blanks(scanner->classes, at, end);
         next += next == at || (next != end && scanner_is(scanner, *at, BYTE_QUOTE));
         text_append(job, &text, at, (size_t)(next - at));
     }

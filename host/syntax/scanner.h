@@ -2,8 +2,7 @@
 // It makes no tokens: a parser asks whether a mark or a name comes next, and takes it. Looking
 // ahead is safe because a source ends with a NUL, and a copy of a scanner reads on by itself.
 //
-// Beyond ASCII, a name may hold the letters of any script; λ stands for `\`, → for `->`, and ’ for
-// '.
+// A name may hold the letters of any script. `λ`, `→` and `’` stand for `\`, `->` and `'`.
 #ifndef EAC_SYNTAX_SCANNER_H
 #define EAC_SYNTAX_SCANNER_H
 
@@ -14,7 +13,7 @@ enum {
     BYTE_SPACE = 1,
     BYTE_COMMENT = 2,         // starts a comment that runs to the end of the line
     BYTE_DOUBLED_COMMENT = 4, // two of it do
-    BYTE_BLOCK_COMMENT = 8,   // with `-` after it, starts one that runs to `-}`
+    BYTE_BLOCK_COMMENT = 8,   // starts one that is `{- … -}` or `/* … */`
     BYTE_NAME_START = 16,
     BYTE_NAME_PART = 32,
     BYTE_UNICODE = 64, // starts a character that `is_letter` decides on
@@ -63,7 +62,7 @@ struct Scanner {
 // For a character beyond ASCII: whether it is outside Unicode's blocks of punctuation and symbols.
 bool scanner_is_letter(uint32_t code_point);
 
-// Whether a line, which need not end with a NUL, holds nothing but space and line comments.
+// Whether a line, which need not end with a NUL, holds nothing but space and comments.
 bool scanner_is_blank(const uint8_t *classes, const char *line, size_t length);
 
 const char *scanner_skip_slowly(const Scanner *scanner, const char *at);
@@ -157,6 +156,10 @@ static inline bool scanner_accept_arrow(Scanner *scanner) {
 static inline bool scanner_sees_arrow(Scanner ahead) {
     return scanner_accept_arrow(&ahead);
 }
+
+// Adds a warning, and returns it for its hint and second place to be filled in.
+Failure *warnings_add(Job *job, Failures *warnings, Span span, const char *format, ...)
+    PRINTF_LIKE(4, 5);
 
 // Fails with the job's failure. If that has no second place, the latest warning becomes that.
 _Noreturn void scanner_throw(const Scanner *scanner);

@@ -157,10 +157,6 @@ static void run_check(Job *job, void *context) {
     VECTOR_RELEASE(job, stratifier.pending);
 }
 
-void stratify_check(Job *job, const Term *term) {
-    run_check(job, &(Check){term, NOTATION_EAC});
-}
-
-Failure *stratify_failure_in(Job *job, const Term *term, Notation notation) {
+Failure *stratify_failure(Job *job, const Term *term, Notation notation) {
     return job_catch(job, STATUS_STRATIFICATION, run_check, &(Check){term, notation});
 }

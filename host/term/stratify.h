@@ -8,19 +8,13 @@
 // variables bound by the same binders. The mark is optional, and keeps the check linear.
 #define SHARED_TERM UINT32_MAX
 
-// Fails with STATUS_STRATIFICATION unless each variable keeps to its binder's rule:
+// Returns NULL if each variable keeps to its binder's rule, or else a failure in that notation:
 //
 //      lambda, get    at most once, under no further box
 //      cpy            any number of times, under no further box
 //      duplication    any number of times, under exactly one
 //
 // The term is closed. Definitions of a book are not entered: each is checked on its own.
-void stratify_check(Job *job, const Term *term);
-// The same, but returns that failure, or NULL. Its hint suits the notation.
-Failure *stratify_failure_in(Job *job, const Term *term, Notation notation);
-
-static inline Failure *stratify_failure(Job *job, const Term *term) {
-    return stratify_failure_in(job, term, NOTATION_EAC);
-}
+Failure *stratify_failure(Job *job, const Term *term, Notation notation);
 
 #endif

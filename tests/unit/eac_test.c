@@ -166,7 +166,7 @@ JOB_TEST(checks_stratification) {
 }
 
 static void check_term(Job *job, void *term) {
-    stratify_check(job, term);
+    job_fail_if(job, stratify_failure(job, term, NOTATION_EAC));
 }
 
 // The parser spares most terms the checker, so the two must agree, here on terms with one variable
@@ -253,7 +253,7 @@ static const char *trail_of(Job *job, const Term *term) {
 // Each term of a trace, read back, must go on exactly as the trace does.
 static void check_random_term(Job *job, void *seed) {
     const Term *term = random_stratified_term(job, seed, 5 + random_below(seed, 40));
-    stratify_check(job, term);
+    job_fail_if(job, stratify_failure(job, term, NOTATION_EAC));
     const char *trail = trail_of(job, term);
     const char *last = NULL;
     for (const char *line = trail; *line; line = strchr(line, '\n') + 1) {

@@ -83,7 +83,7 @@ static void judge_mutant(Job *job, void *context) {
         const Definition *definition = book->definitions.items[i];
         if (!definition->failure) {
             Form form = {0};
-            stratify_check(job, definition->term);
+            job_fail_if(job, stratify_failure(job, definition->term, NOTATION_EAC));
             rewrite_normalize(job, definition->term, NULL, &form);
             check_if_boolean(job, mutant, definition);
             mutant->accepted |= name_equal(definition->name, mutant->changed);

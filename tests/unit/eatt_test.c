@@ -352,7 +352,7 @@ JOB_TEST(a_step_that_must_erase_its_argument_is_read_so) {
                                 "lax : (s : !(k : Nat) -> (:Nat) -> Nat) -> !(:Nat) -> Nat ="
                                 "  λs. (one -λ_. Nat s);");
     assert_int_equal(book->warnings.count, 2);
-    expect_failure(&book->warnings.items[1], STATUS_TYPE, "k", "erased");
+    expect_failure(&book->warnings.items[1], STATUS_OK, "k", "erased");
     assert_string_equal(type_of(job, book, "lax"),
                         "(s : !(-k : Nat) -> (:Nat) -> Nat) -> !(:Nat) -> Nat");
     assert_string_equal(value_of(job, book, "(lax #λ-k. λn. n)"), "[a] a");
@@ -487,12 +487,15 @@ static const char *chain(Job *job, const char *start, const char *link, int coun
 // Each lemma follows the chain only as far as the one before it did not.
 JOB_TEST(a_lemma_costs_no_more_for_those_before_it) {
     enum { LINKS = 500, MOST_STEPS = 2000 };
-    const Book *book =
-        accepted(job, EQUAL,
-                 chain(job,
-                       "B : Type = (-A : Type) -> (:A) -> (:A) -> A; d0 : B = λ-A. λa. λb. a;"
-                       "flip : (:B) -> B = λb. (b -B λ-A. λa. λb. b d0);",
-                       "d@ : B = (flip (flip d^)); p@ : (Equal B d@ d^) = (refl -B -d@);", LINKS));
+    const Book *book = accepted(
+        job, EQUAL,
+        chain(job,
+              "B : Type = (-A : Type) -> (:A) -> (:A) -> A; d0 : B = λ-A. λa. λb. a;"
+              "flip : (:B) -> B = λb. (b -B λ-A. λa. λb. b d0);"
+              "F0 : (:Type) -> Type = λA. (:A) -> A;",
+              "d@ : B = (flip (flip d^)); p@ : (Equal B d@ d^) = (refl -B -d@);"
+              "F@ : (:Type) -> Type = λA. (F^ A); v@ : (-A : Type) -> (F@ A) = λ-A. λx. x;",
+              LINKS));
     Job scratch;
     job_init(&scratch, (Limits){0}, NULL);
     Normalizer normalizer = {.job = &scratch};
@@ -504,6 +507,20 @@ JOB_TEST(a_lemma_costs_no_more_for_those_before_it) {
         assert_in_range(scratch.steps, 1, MOST_STEPS);
     }
     job_destroy(&scratch);
+}
+
+// Checks share their variables, and a `let` is checked outside the binders around its use.
+JOB_TEST(variables_of_different_binders_differ) {
+    const Book *book =
+        eatt_book(job,
+                  "Map : (:Type) -> (:Type) -> Type = λA. λB. (:A) -> B;"
+                  "same : (-A : Type) -> (-B : Type) -> (Map A A) = λ-A. λ-B. λx. x;"
+                  "cast : (-A : Type) -> (-B : Type) -> (Map A B) = λ-A. λ-B. λx. x;"
+                  "hidden : (-C : Type) -> (-B : Type) -> (Map C B) = let f = λ-B. λx. x; λ-A. f;",
+                  NULL);
+    assert_null(verdict(book, "same"));
+    expect_failure(verdict(book, "cast"), STATUS_TYPE, "x", "does not have the expected type");
+    expect_failure(verdict(book, "hidden"), STATUS_TYPE, "x", "does not have the expected type");
 }
 
 // Written out, these types would not fit in the memory.
@@ -572,6 +589,7 @@ int main(void) {
         cmocka_unit_test(a_deep_difference_is_found_once),
         cmocka_unit_test(large_numbers_are_compared_within_the_limit),
         cmocka_unit_test(a_lemma_costs_no_more_for_those_before_it),
+        cmocka_unit_test(variables_of_different_binders_differ),
         cmocka_unit_test(inferred_types_share_their_parts),
         cmocka_unit_test(a_let_in_a_type_is_checked_once),
         cmocka_unit_test(a_shortcut_loses_no_proof),

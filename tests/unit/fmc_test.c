@@ -192,7 +192,7 @@ static void check_step(Job *job, void *expected, const char *rule, const Form *t
 static void compare_evaluators(Job *job, void *context) {
     Agreement *counts = context;
     const Term *term = random_numeric_term(job, &counts->seed, counts->size);
-    stratify_check(job, term);
+    job_fail_if(job, stratify_failure(job, term, NOTATION_EAC));
     Trial by_rules = {.term = term, .rewrites = true};
     if (job_catch(job, STATUS_STUCK, evaluate, &by_rules)) {
         counts->stuck++;

@@ -26,7 +26,7 @@ typedef struct Trial {
 
 static void reduce_net(Job *job, Trial *trial) {
     Library library = {0};
-    stratify_check(job, trial->boxed);
+    job_fail_if(job, stratify_failure(job, trial->boxed, NOTATION_EAC));
     trial->by_net =
         program_run(job, trial->workspace, &(Program){&library, trial->boxed}, &(Run){0});
 }
@@ -284,7 +284,7 @@ JOB_TEST(deep_terms_take_linear_space) {
         job_restart(job, (Limits){.memory = job->bytes + (uint64_t)DEPTH * BYTES_A_LEVEL});
         const Term *boxed = infer_boxes(job, term).boxed;
         assert_non_null(boxed);
-        stratify_check(job, boxed);
+        job_fail_if(job, stratify_failure(job, boxed, NOTATION_EAC));
         job_restart(job, (Limits){0});
     }
 }

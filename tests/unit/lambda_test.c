@@ -60,6 +60,8 @@ JOB_TEST(names_end_at_arrows_and_comments) {
         {"\\left-hand->left-hand--comment\n x//comment", "\\a -> a x"},
         {"# one\nf {- two\n-} x # three", "f x"},
         {"({-one-}{x} x y)", "y"},
+        {"/* one */ f/* two\n*/x / *", "f x / *"},
+        {"k := \\x y => x\nlet i:=\\x=>x in k i", "\\a b -> b"},
         {"let let-it = be in-- here\nlet-it in-situ", "be in-situ"},
         {"¬ = λб→б; ∧’ = ¬ 真; ∧'", "真"},
     };
@@ -165,6 +167,23 @@ JOB_TEST(a_near_match_is_warned_of) {
     assert_int_equal(read_in(job, &lam_file_language, &book, "Not flase").warnings.count, 2);
 }
 
+JOB_TEST(likely_misreadings_are_warned_of) {
+    static const Example EXAMPLES[] = {
+        {"λfx.f(fx)", "`f` is not bound"},
+        {"λx.λy.yx", "`yx` is not bound"},
+        {"let even = \\n. n odd; odd = \\n. n even in even", "`odd` is not in scope"},
+        {"\\x. x\n\\y. y", "this line goes on"},
+        {"λx.λy.xz xs", NULL},
+        {"λrest. s t", NULL},
+        {"let i = \\x. x\ni in\ni\n  (i\ni)", NULL},
+    };
+    for (size_t i = 0; i < COUNT_OF(EXAMPLES); i++) {
+        Failures warnings = read_in(job, &lam_file_language, &(Book){0}, EXAMPLES[i].text).warnings;
+        assert_int_equal(warnings.count, EXAMPLES[i].result != NULL);
+        assert_true(!warnings.count || strstr(warnings.items->message, EXAMPLES[i].result));
+    }
+}
+
 JOB_TEST(a_term_sees_the_definitions_of_every_file) {
     Source sources[] = {*source_of(job, "k = \\x y -> x"), *source_of(job, "kk = k k")};
     Book book = {0};
@@ -177,7 +196,7 @@ static void blank_lines_hold_only_comments(void **state) {
     (void)state;
     assert_true(lam_file_language.is_blank(" \t-- x", 6));
     assert_true(lam_file_language.is_blank("  x", 2));
-    assert_true(lam_file_language.is_blank("{- x -} {--} # y", 16));
+    assert_true(lam_file_language.is_blank("{- x -} /**/ # y", 16));
     assert_false(lam_file_language.is_blank("{- x -} y {- z -}", 17));
     assert_false(lam_file_language.is_blank("--", 1));
     assert_false(lam_file_language.is_blank(" x -- y", 7));
@@ -200,6 +219,7 @@ JOB_TEST(faults_have_a_place_and_a_cause) {
         {"f x)", STATUS_SYNTAX, 3, "expected the end of the term, but found `)`"},
         {"\\x", STATUS_SYNTAX, 2, "expected a term, but the text ends"},
         {"f {- x", STATUS_SYNTAX, 2, "this comment is never closed with `-}`"},
+        {"f /* x", STATUS_SYNTAX, 2, "this comment is never closed with `*/`"},
         {"\\.x", STATUS_SYNTAX, 1, "expected the name of a variable, but found `.`"},
         {"{x} ()", STATUS_SYNTAX, 5, "expected a term, but found `)`"},
         {"{x x", STATUS_SYNTAX, 3, "expected `}`, but found `x`"},
@@ -251,6 +271,7 @@ int main(void) {
         cmocka_unit_test(definitions_end_where_the_next_thing_starts),
         cmocka_unit_test(only_a_disagreement_is_warned_of),
         cmocka_unit_test(a_near_match_is_warned_of),
+        cmocka_unit_test(likely_misreadings_are_warned_of),
         cmocka_unit_test(a_term_sees_the_definitions_of_every_file),
         cmocka_unit_test(blank_lines_hold_only_comments),
         cmocka_unit_test(faults_have_a_place_and_a_cause),

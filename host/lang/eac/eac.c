@@ -34,7 +34,7 @@ static const Failure *find_unstratified(Job *job, const EacDefinition *parsed) {
             return inherited;
         }
     }
-    return parsed->needs_check ? stratify_failure_in(job, parsed->term, parsed->notation) : NULL;
+    return parsed->needs_check ? stratify_failure(job, parsed->term, parsed->notation) : NULL;
 }
 
 static void check_definition(Job *job, Book *book, Definition *definition) {
@@ -83,7 +83,7 @@ void eac_read_subject(Job *job, const Book *book, const Source *source, EacReadi
     if (is_unchecked(book)) {
         subject->extra = (void *)find_unstratified(job, &parsed);
     } else if (parsed.needs_check) {
-        job_fail_if(job, stratify_failure_in(job, parsed.term, parsed.notation));
+        job_fail_if(job, stratify_failure(job, parsed.term, parsed.notation));
     }
     subject->term = parsed.term;
     subject->notation = parsed.notation;

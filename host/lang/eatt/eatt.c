@@ -1,6 +1,7 @@
 // EA-TT as a language. A subject's term is the erased one, so it runs as any EAC term does.
 #include "lang/eatt/check.h"
 #include "lang/language.h"
+#include "syntax/scanner.h"
 
 // A subject's `extra`.
 typedef struct EattSubject {
@@ -20,10 +21,9 @@ static void load(Job *job, Book *book, const Source *sources, size_t count, bool
     }
     book->notation = notation_of(program->summary.dialect);
     if (unchecked) {
-        VECTOR_PUSH(job, book->warnings,
-                    *job_failure(job, STATUS_TYPE, NO_SPAN,
-                                 "nothing is proved with -d, since a term that is not stratified "
-                                 "can have any type"));
+        warnings_add(
+            job, &book->warnings, NO_SPAN,
+            "nothing is proved with -d, since a term that is not stratified can have any type");
     }
     eatt_check_book(job, book, program);
 }

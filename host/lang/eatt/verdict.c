@@ -5,6 +5,7 @@
 // fails only here still means something in a type, so it spoils only the terms that keep it.
 #include "lang/eatt/check.h"
 #include "syntax/dependencies.h"
+#include "syntax/scanner.h"
 #include "term/stratify.h"
 
 typedef struct DefinitionState {
@@ -129,12 +130,10 @@ static void warn_of_erasure(BookChecker *checker, const Definition *definition, 
     eatt_show(job, declaration_of(definition)->type, (FreeNames){0},
               checker->program->summary.dialect, &hint);
     Span span = step->name.length ? expr_name_span(step) : step->span;
-    job_failure(job, STATUS_TYPE, span,
-                "`%.*s` checks only if this argument is erased, so it is read with a `-`",
-                NAME_ARGS(definition->name))
+    warnings_add(job, &checker->book->warnings, span,
+                 "`%.*s` checks only if this argument is erased, so it is read with a `-`",
+                 NAME_ARGS(definition->name))
         ->hint = text_string(job, &hint);
-    VECTOR_PUSH(job, checker->book->warnings, job->failure);
-    job->failure.status = STATUS_OK;
 }
 
 static void check_types(BookChecker *checker, Normalizer *normalizer, Definition *definition) {
@@ -195,7 +194,7 @@ static const Failure *check_erased(Job *job, const EattBook *program, Declaratio
         inherited = inherited ? inherited : used->failure;
         unstratified = unstratified ? unstratified : declaration_of(used)->unstratified;
     }
-    Failure *own = stratify_failure(job, term);
+    Failure *own = stratify_failure(job, term, NOTATION_EAC);
     if (own) {
         own->hint = stratification_hint(job, program->summary.dialect, span_name(own->span));
         unstratified = own;

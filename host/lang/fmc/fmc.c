@@ -1,6 +1,7 @@
 // Formality-Core as a language: EAC with a grammar of its own, in which a name may be redefined.
 #include "lang/eac/eac.h"
 #include "lang/fmc/parse.h"
+#include "syntax/scanner.h"
 
 // A later definition takes the place of an earlier one, for all its users.
 static void keep_latest(Job *job, Book *book, EacDefinitions *all) {
@@ -12,11 +13,10 @@ static void keep_latest(Job *job, Book *book, EacDefinitions *all) {
         if (*place == TABLE_ABSENT) {
             *place = kept++;
         } else if (!book_may_replace(book, all->items[*place].span, later.span)) {
-            Failure *warning = job_failure(job, STATUS_SCOPE, later.span,
-                                           "`%.*s` is defined again, and this definition wins",
-                                           NAME_ARGS(later.name));
+            Failure *warning = warnings_add(job, &book->warnings, later.span,
+                                            "`%.*s` is defined again, and this definition wins",
+                                            NAME_ARGS(later.name));
             warning->related = (Remark){all->items[*place].span, "this one is not used"};
-            VECTOR_PUSH(job, book->warnings, *warning);
         }
         all->items[*place] = later;
     }

@@ -15,13 +15,12 @@ static const Failure *syntax_error(Job *job, LambdaParse *parse) {
 }
 
 static void warn_of_ambiguity(Job *job, LambdaParse *parse) {
-    Failure *warning = job_failure(
-        job, STATUS_OK, parse->cut_short,
+    Failure *warning = warnings_add(
+        job, &parse->warnings, parse->cut_short,
         "both λ notations fit this text and disagree; reading it as --lang lam, where the scope of "
         "`%.*s` is one term",
         NAME_ARGS(span_name(parse->cut_short)));
     warning->hint = "with --lang lambda the scope runs as far right as it can";
-    VECTOR_PUSH(job, parse->warnings, *warning);
 }
 
 static void parse_either(Job *job, LambdaParse *parse) {

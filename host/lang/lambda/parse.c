@@ -8,14 +8,16 @@
 //              atom ::= name | (term) | \name+. term | \name+ -> term | \name term
 //                     | let name = term (; name = term)* in term | let name = term; term
 //
+// `:=` may stand for `=`, and `=>` for `->`.
+//
 // A `let` is a redex, unless its value is closed: then it is a definition, as one at the top is.
 // Either is a fixed point if it uses its own name, and nothing outside binds that. In the dialect
 // whose `\` needs no dot, an earlier `let` does not count as binding it.
 #include "lang/lambda/parse.h"
 
 #include "base/minmax.h"
+#include "lang/lambda/spelling.h"
 #include "lang/lambda/words.h"
-#include "syntax/scope.h"
 
 typedef enum LambdaConstruct { IN_TERM, IN_GROUP, IN_LAMBDA, IN_VALUE, IN_LET } LambdaConstruct;
 
@@ -121,7 +123,11 @@ static const Term *resolve(LambdaParser *parser, Span span) {
     const Binding *binding = scope_find(&parser->scope, span_name(span), 0);
     if (!binding) {
         const Definition *definition = find_definition(parser, span_name(span));
-        return definition ? use_definition(parser, definition, span) : free_variable(parser, span);
+        if (definition) {
+            return use_definition(parser, definition, span);
+        }
+        lambda_check_letters(job, parser->parse, &parser->scope, span);
+        return free_variable(parser, span);
     }
     if (binding->definition == &BEING_DEFINED) {
         table_intern(job, &parser->recursive, &binding->number, sizeof(uint32_t), sizeof(uint32_t));
@@ -149,11 +155,10 @@ static bool bind_own_name(LambdaParser *parser, Span span) {
         return false;
     }
     if (is_recursive && redefines) {
-        job_failure(parser->in.job, STATUS_SCOPE, span,
-                    "`%.*s` is read as recursive, and its value does not see the earlier `%.*s`",
-                    NAME_ARGS(name), NAME_ARGS(name))
+        warnings_add(parser->in.job, &parser->parse->warnings, span,
+                     "`%.*s` is read as recursive, and its value does not see the earlier `%.*s`",
+                     NAME_ARGS(name), NAME_ARGS(name))
             ->hint = "that is the rule where binders have no dot; rename one of the two";
-        VECTOR_PUSH(parser->in.job, parser->parse->warnings, *job_take_failure(parser->in.job));
     }
     scope_push(parser->in.job, &parser->scope, name, is_recursive ? NULL : &BEING_DEFINED)->number =
         span.offset;
@@ -200,13 +205,17 @@ static bool accept_binder(LambdaParser *parser) {
     return true;
 }
 
+static bool accept_arrow(Scanner *in) {
+    return scanner_accept_arrow(in) || scanner_accept(in, "=>");
+}
+
 // Whether the names that come next run on to a `.` or an arrow.
 static bool at_more_binders(const LambdaParser *parser) {
     Scanner ahead = parser->in;
     for (Name word = lambda_word(&ahead); is_variable(parser, word); word = lambda_word(&ahead)) {
         scanner_take(&ahead, word.length);
     }
-    return *ahead.at == '.' || scanner_sees_arrow(ahead);
+    return *ahead.at == '.' || accept_arrow(&ahead);
 }
 
 // Reads up to the body, and returns the notation that the lambda is in.
@@ -226,7 +235,7 @@ static Notation begin_lambda(LambdaParser *parser, uint32_t opener_length) {
         }
     }
     bool has_dot = scanner_accept(in, ".");
-    if (!has_dot && parser->textbook && scanner_accept_arrow(in)) {
+    if (!has_dot && parser->textbook && accept_arrow(in)) {
         return NOTATION_ARROW;
     }
     parser->dotless |= !has_dot && opener == '\\';
@@ -242,7 +251,7 @@ static Span parse_heading(Scanner *in) {
         scanner_fail(in, "a name and `=`", NULL);
     }
     Span name = scanner_take(in, lambda_word(in).length);
-    scanner_expect(in, "=");
+    scanner_take(in, strlen(*in->at == ':' ? ":=" : "="));
     return name;
 }
 
@@ -269,8 +278,20 @@ static uint32_t atom_start(const LambdaParser *parser) {
     return is_variable(parser, word) || name_is(word, "let") ? word.length : 0;
 }
 
+static bool at_line_start(const Scanner *in) {
+    return scanner_offset(in) && in->at[-1] == '\n';
+}
+
+// Whether the term is complete so far, and a line starts that is not indented.
+static bool at_break(const LambdaParser *parser) {
+    return !parser->open_count && VECTOR_LAST(parser->frames).spine && at_line_start(&parser->in);
+}
+
 static void begin_atom(LambdaParser *parser, uint32_t token_length) {
     Scanner *in = &parser->in;
+    if (!parser->parse->run_on.source && at_break(parser)) {
+        parser->parse->run_on = scanner_token(in);
+    }
     if (*in->at == '(') {
         push_frame(parser, IN_GROUP, scanner_take(in, 1));
         parser->open_count++;
@@ -287,21 +308,16 @@ static void begin_atom(LambdaParser *parser, uint32_t token_length) {
     }
 }
 
-static bool at_line_start(const Scanner *in) {
-    return scanner_offset(in) && in->at[-1] == '\n';
-}
-
 static bool takes_another_atom(const LambdaParser *parser) {
     const LambdaFrame *frame = &VECTOR_LAST(parser->frames);
-    if (!frame->spine || frame->construct == IN_GROUP) {
-        return true;
-    }
-    bool ends_definition =
-        parser->in_definition && !parser->open_count && at_line_start(&parser->in);
-    return parser->textbook && !ends_definition;
+    return !frame->spine || frame->construct == IN_GROUP ||
+           (parser->textbook && !(parser->in_definition && at_break(parser)));
 }
 
 // The ends of constructs.
+
+static const char LET_HINT[] =
+    "a `let` has a body; a file's own definitions are just `name = term`";
 
 static void end_let_value(LambdaParser *parser, LambdaFrame frame) {
     Scanner *in = &parser->in;
@@ -320,7 +336,7 @@ static void end_let_value(LambdaParser *parser, LambdaFrame frame) {
     if (parser->textbook && separated && at_definition(in)) {
         begin_let_value(parser);
     } else if (!(parser->textbook && accept_keyword(in, "in")) && !separated) {
-        scanner_fail(in, parser->textbook ? "`;` or `in`" : "`;`", NULL);
+        scanner_fail(in, parser->textbook ? "`;` or `in`" : "`;`", LET_HINT);
     }
 }
 
@@ -352,7 +368,7 @@ static const Term *parse_term(LambdaParser *parser) {
         }
         LambdaFrame frame = VECTOR_POP(parser->frames);
         if (!frame.spine) {
-            scanner_fail(&parser->in, "a term", NULL);
+            scanner_fail(&parser->in, "a term", frame.construct == IN_LET ? LET_HINT : NULL);
         }
         if (frame.construct == IN_TERM) {
             return frame.spine;
@@ -376,7 +392,7 @@ static const Term *parse_value(LambdaParser *parser, Span name) {
     return is_bound ? unbind_own_name(parser, value, name) : value;
 }
 
-// It grows with each finding that changes the meaning of what was read before it.
+// Counts the discoveries that change the meaning of what was read before them.
 static size_t findings(const LambdaParser *parser) {
     return parser->recursive.count + (parser->dotless && parser->redefines);
 }

@@ -26,6 +26,7 @@ typedef struct LambdaParse {
     bool has_lambda;
     // The first binder whose body would run further in the textbook's notation, if there is one.
     Span cut_short;
+    Span run_on; // the first line that could be a term of its own, but goes on with the bare one
     VECTOR(Span) lets; // their names
     Failures warnings;
 } LambdaParse;

@@ -1,6 +1,7 @@
 #include "lang/lambda/spelling.h"
 
 #include "base/minmax.h"
+#include "syntax/scanner.h"
 
 #include <strings.h>
 
@@ -9,15 +10,50 @@ enum {
     SHORTEST_MISSPELT = 3,
     // Each is compared with every definition, so a text's later free variables go unchecked.
     MOST_CHECKED = 100,
+    // Letters that are run together come from so many binders, of so many letters each.
+    NEAREST_BINDERS = 4,
+    MOST_LETTERS = 3,
 };
 
-// Whether they differ only in case, or else by one slip after the first letter: a letter added,
+static bool is_run_of_letters(Name name) {
+    return name.length <= MOST_LETTERS && name.text[name.length] == '.' &&
+           strspn(name.text, "abcdefghijklmnopqrstuvwxyz") == name.length;
+}
+
+static bool is_bound_letter(const Scope *scope, char letter) {
+    size_t count = scope->bindings.count;
+    for (size_t i = count - smaller(count, NEAREST_BINDERS); i < count; i++) {
+        Name name = scope->bindings.items[i].name;
+        if (is_run_of_letters(name) && memchr(name.text, letter, name.length)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void lambda_check_letters(Job *job, LambdaParse *parse, const Scope *scope, Span use) {
+    static const char hint[] = "put spaces between variables: `λf x. f (f x)`";
+    Name name = span_name(use);
+    bool warns = name.length <= MOST_LETTERS &&
+                 !(parse->warnings.count && VECTOR_LAST(parse->warnings).hint == hint);
+    for (uint32_t i = 0; warns && i < name.length; i++) {
+        warns = is_bound_letter(scope, name.text[i]);
+    }
+    if (warns) {
+        warnings_add(job, &parse->warnings, use,
+                     "`%.*s` is not bound, so it is a constant; letters side by side are one name",
+                     NAME_ARGS(name))
+            ->hint = hint;
+    }
+}
+
+// Whether they differ at most in case, or else by one slip after the first letter: a letter added,
 // dropped or changed, or two swapped.
 static bool nearly_match(Name a, Name b) {
     size_t shorter = smaller(a.length, b.length);
     size_t longer = larger(a.length, b.length);
     if (shorter == longer && strncasecmp(a.text, b.text, shorter) == 0) {
-        return !name_equal(a, b);
+        return true;
     }
     if (shorter < SHORTEST_MISSPELT || longer > shorter + 1 || a.text[0] != b.text[0]) {
         return false;
@@ -43,7 +79,8 @@ static Span find_near_match(const LambdaParse *parse, Name name) {
     }
     for (size_t i = 0; i < parse->book->definitions.count; i++) {
         const Definition *definition = parse->book->definitions.items[i];
-        if (nearly_match(name, definition->name) && lambda_is_named(definition)) {
+        if (nearly_match(name, definition->name) && !name_equal(name, definition->name) &&
+            lambda_is_named(definition)) {
             return definition->span;
         }
     }
@@ -52,16 +89,26 @@ static Span find_near_match(const LambdaParse *parse, Name name) {
 
 static void check_use(Job *job, LambdaParse *parse, Span use) {
     Span meant = find_near_match(parse, span_name(use));
-    if (meant.source) {
-        job_failure(job, STATUS_SCOPE, use,
-                    "`%.*s` is not defined, so it is a constant; was `%.*s` meant?",
-                    NAME_ARGS(span_name(use)), NAME_ARGS(span_name(meant)))
-            ->related = (Remark){meant, "that is defined here"};
-        VECTOR_PUSH(job, parse->warnings, *job_take_failure(job));
+    if (!meant.source) {
+        return;
     }
+    Name name = span_name(use);
+    Failure *warning =
+        name_equal(name, span_name(meant))
+            ? warnings_add(job, &parse->warnings, use,
+                           "`%.*s` is not in scope here, so it is a constant", NAME_ARGS(name))
+            : warnings_add(job, &parse->warnings, use,
+                           "`%.*s` is not defined, so it is a constant; was `%.*s` meant?",
+                           NAME_ARGS(name), NAME_ARGS(span_name(meant)));
+    warning->related = (Remark){meant, "that is defined here"};
 }
 
 void lambda_check_spelling(Job *job, LambdaParse *parse) {
+    if (parse->run_on.source) {
+        warnings_add(job, &parse->warnings, parse->run_on,
+                     "this line goes on with the term above it")
+            ->hint = "indent it if that is meant; for one term a line, use --batch";
+    }
     Table checked = {0};
     for (size_t i = 0; i < parse->definitions.count; i++) {
         const Definition *definition = parse->definitions.items[i];

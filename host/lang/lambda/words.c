@@ -6,8 +6,8 @@ const ByteClasses lambda_classes = {
     ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['\''] = BYTE_NAME, [0x80 ... 0xFF] = BYTE_UNICODE,
     ['+'] = BYTE_NAME, ['*'] = BYTE_NAME, ['%'] = BYTE_NAME, ['^'] = BYTE_NAME, ['&'] = BYTE_NAME,
     ['<'] = BYTE_NAME, ['>'] = BYTE_NAME, ['?'] = BYTE_NAME, ['!'] = BYTE_NAME, ['~'] = BYTE_NAME,
-    ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT, ['#'] = BYTE_COMMENT,
-    ['{'] = BYTE_BLOCK_COMMENT,
+    ['-'] = BYTE_DOUBLED_COMMENT, ['#'] = BYTE_COMMENT, ['{'] = BYTE_BLOCK_COMMENT,
+    ['/'] = BYTE_DOUBLED_COMMENT | BYTE_BLOCK_COMMENT,
 };
 // clang-format on
 
@@ -22,16 +22,7 @@ bool lambda_is_letter(uint32_t code_point) {
 }
 
 bool lambda_is_blank(const char *line, size_t length) {
-    const char *end = line + length;
-    for (;;) {
-        const char *opening = memmem(line, (size_t)(end - line), "{-", 2);
-        const char *closing =
-            opening ? memmem(opening + 2, (size_t)(end - opening) - 2, "-}", 2) : NULL;
-        if (!closing || !scanner_is_blank(lambda_classes, line, (size_t)(opening - line))) {
-            return scanner_is_blank(lambda_classes, line, (size_t)(end - line));
-        }
-        line = closing + 2;
-    }
+    return scanner_is_blank(lambda_classes, line, length);
 }
 
 static bool is_comparison(Name word) {
@@ -45,7 +36,7 @@ Name lambda_word_slowly(const Scanner *in, Name start) {
     Scanner rest = *in;
     rest.at = start.text + start.length;
     while ((*rest.at == '-' || *rest.at == '/') && rest.at[1] != rest.at[0] &&
-           !scanner_sees(&rest, "->")) {
+           !scanner_sees(&rest, "->") && !scanner_sees(&rest, "/*")) {
         rest.at++;
         rest.at += scanner_name(&rest).length;
     }

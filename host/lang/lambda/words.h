@@ -23,10 +23,10 @@ static inline Name lambda_word(const Scanner *in) {
     return next == '-' || next == '/' || next == '=' ? lambda_word_slowly(in, start) : start;
 }
 
-// Whether `=` follows the word.
+// Whether `=` or `:=` follows the word.
 static inline bool lambda_is_heading(const Scanner *in, Name word) {
     const char *next = scanner_skip(in, word.text + word.length);
-    return next[0] == '=' && next[1] != '=';
+    return next[0] == ':' ? next[1] == '=' : next[0] == '=' && next[1] != '=' && next[1] != '>';
 }
 
 #endif
