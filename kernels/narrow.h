@@ -7,6 +7,7 @@
 
 #include "collect.h"
 #include "lift.h"
+#include "name.h"
 #include "reduce.h"
 #include "setup.h"
 
@@ -19,6 +20,10 @@ enum {
     MOST_CREDIT = 1 << 20,
     // One lift tends to close the next function within this many steps.
     STEPS_BETWEEN_LIFTS = 256,
+    // A search for constants costs a credit for so many nodes. Each may build on the names of the
+    // one before, and a launch makes this many at the most.
+    NODES_A_CREDIT = 8,
+    MOST_NAMINGS = 4,
     STEPS_A_TURN = 64,
     // How far down the queue the worker reaches at a time.
     EXPOSED_PAIRS = 16,
@@ -29,12 +34,14 @@ typedef struct Loner {
     NetState net;
     Room room;
     GLOBAL Pair *queue;
-    GLOBAL Pair *oldest_young; // no pair under this one has a young port
+    GLOBAL Pair *oldest_young; // no pair under this one has a young port, but for
+    uint32_t old_parked;       // the parked copies from this one on
     GLOBAL LiveMark *marks;
     GLOBAL Member *members;
     uint32_t upkeep;         // the time spent on other things than steps, counted in steps
     uint32_t cursor;         // the parked copy that was lifted last
     uint32_t last_unparking; // the step at which that, or a copy by fans, went ahead
+    uint32_t namings_left;
 } Loner;
 
 // The buffers are the net's own.
@@ -49,6 +56,8 @@ INLINE Loner new_loner(Buffers buffers, uint32_t library_templates, Room room, N
     loner.marks = buffers.marks;
     loner.members = buffers.members;
     loner.upkeep = loner.cursor = loner.last_unparking = 0;
+    loner.old_parked = net.parked;
+    loner.namings_left = net.permissions & MAY_NAME ? MOST_NAMINGS : 0;
     return loner;
 }
 
@@ -72,16 +81,23 @@ OUTLINE void promote_alone(Loner *loner) {
     Collection range = nursery_range(worker, loner->marks);
     range.base = loner->net.nodes;
     loner->net.nodes += mark_survivors(range);
-    promote_survivors(worker, range, loner->oldest_young);
+    GLOBAL Pair *parked_end = loner->queue + loner->net.parked;
+    forward_pairs(range, loner->queue + loner->old_parked, parked_end, 1);
+    promote_survivors(worker, range,
+                      parked_end > loner->oldest_young ? parked_end : loner->oldest_young);
+    loner->old_parked = loner->net.parked;
     loner->upkeep += (port_node(range.end - range.start) + loner->net.nodes - range.base) / 8;
     worker->floor = loner->oldest_young = worker->top;
 }
 
-INLINE void swap_pairs(Loner *loner, GLOBAL Pair *lower, GLOBAL Pair *upper) {
+INLINE void swap_pairs(GLOBAL Pair *lower, GLOBAL Pair *upper) {
     Pair pair = *lower;
     *lower = *upper;
     *upper = pair;
-    loner->oldest_young = lower < loner->oldest_young ? lower : loner->oldest_young;
+}
+
+INLINE void may_be_young(Loner *loner, GLOBAL Pair *pair) {
+    loner->oldest_young = pair < loner->oldest_young ? pair : loner->oldest_young;
 }
 
 // Lowers the worker's floor, which it has reached, and joins the pairs that this uncovers: a wide
@@ -90,7 +106,7 @@ INLINE void expose(Loner *loner, uint32_t count) {
     Worker *worker = &loner->worker;
     GLOBAL const Pair *end = worker->top;
     worker->floor = worker->top = worker->top - count;
-    loner->oldest_young = worker->floor < loner->oldest_young ? worker->floor : loner->oldest_young;
+    may_be_young(loner, worker->floor);
     NOT_UNROLLED
     for (GLOBAL const Pair *pair = worker->floor; pair != end; pair++) {
         join(worker, pair->consumer, pair->producer);
@@ -105,20 +121,23 @@ INLINE uint32_t choose_redexes(Loner *loner) {
         return lesser(count - net->parked, EXPOSED_PAIRS);
     }
     net->turns = (net->turns ? lesser(net->turns, count) : count) - 1;
-    swap_pairs(loner, loner->queue + net->turns, loner->worker.top - 1);
+    swap_pairs(loner->queue + net->turns, loner->worker.top - 1);
+    may_be_young(loner, loner->queue + net->turns);
     return 1;
 }
 
 // Parks the newest redex, in the place of the oldest, which comes up unexposed.
 INLINE void park(Loner *loner) {
-    swap_pairs(loner, loner->queue + loner->net.parked++, loner->worker.top - 1);
+    swap_pairs(loner->queue + loner->net.parked++, loner->worker.top - 1);
     loner->worker.floor = loner->worker.top;
 }
 
+// The nursery is empty.
 INLINE void unpark(Loner *loner, uint32_t index) {
-    GLOBAL Pair *last = loner->queue + --loner->net.parked;
-    swap_pairs(loner, loner->queue + index, last);
-    swap_pairs(loner, last, loner->worker.top - 1);
+    loner->old_parked = --loner->net.parked;
+    GLOBAL Pair *last = loner->queue + loner->net.parked;
+    swap_pairs(loner->queue + index, last);
+    swap_pairs(last, loner->worker.top - 1);
     loner->last_unparking = loner->worker.steps + 1;
 }
 
@@ -147,6 +166,33 @@ INLINE bool lift_one(Loner *loner, uint32_t reserve) {
     return found;
 }
 
+INLINE bool name_some(Loner *loner) {
+    NetState *net = &loner->net;
+    uint32_t cost = net->nodes / NODES_A_CREDIT;
+    if (!loner->namings_left || net->credit < cost + LEAST_CREDIT) {
+        return false;
+    }
+    net->credit -= cost;
+    loner->upkeep += 2 * cost;
+    bool named = name_constants(&loner->worker, net, loner->room);
+    loner->namings_left = named ? loner->namings_left - 1 : 0;
+    loner->worker.floor = loner->worker.top;
+    return named;
+}
+
+// A function cannot be lifted while a copy inside it is parked, so the deepest copy is the first to
+// go ahead by fans.
+INLINE uint32_t deepest_parked(const Loner *loner) {
+    GLOBAL const Port *words = loner->worker.words;
+    uint32_t deepest = 0;
+    NOT_UNROLLED
+    for (uint32_t i = 1; i < loner->net.parked; i++) {
+        deepest =
+            words[loner->queue[i].consumer] > words[loner->queue[deepest].consumer] ? i : deepest;
+    }
+    return deepest;
+}
+
 // How the next redexes are to be served.
 typedef enum Stint {
     STINT_FULL,
@@ -161,14 +207,14 @@ INLINE Stint tend_parked(Loner *loner) {
     if (lift_one(loner, nothing_else ? 0 : 2 * LEAST_CREDIT)) {
         return STINT_AFTER_LIFT;
     }
-    if (!nothing_else) {
+    if (!nothing_else || name_some(loner)) {
         return STINT_FULL;
     }
     if (!net->credit) {
-        net->parked = 0;
+        net->parked = loner->old_parked = 0;
         return STINT_FULL;
     }
-    unpark(loner, 0);
+    unpark(loner, deepest_parked(loner));
     return STINT_ONE_COPY;
 }
 
@@ -187,7 +233,9 @@ INLINE Stop serve_once(Loner *loner, bool forced, uint32_t step_limit, bool may_
                     : net->permissions & TAKE_TURNS ? (uint32_t)STEPS_A_TURN
                                                     : step_limit;
     worker->step_limit = lesser(worker->steps + most, step_limit);
-    worker->permissions = net->permissions & (may_park && !forced ? ~0U : ~(uint32_t)MAY_LIFT);
+    // No more are parked than could be lifted, since all that needs them piles up meanwhile.
+    may_park = may_park && !forced && net->templates + net->parked < loner->room.templates;
+    worker->permissions = net->permissions & (may_park ? ~0U : ~(uint32_t)MAY_LIFT);
     Stop stop = reduce_alone(worker);
     if (stop == BEFORE_COPY) {
         park(loner);
@@ -213,7 +261,7 @@ INLINE Stop serve(Loner *loner, Stint stint, uint32_t step_limit, bool may_park)
 OUTLINE void run_alone(Loner *loner, uint32_t steps, uint32_t upkeep) {
     Worker *worker = &loner->worker;
     NetState *net = &loner->net;
-    bool may_park = net->credit >= LEAST_CREDIT && net->templates < loner->room.templates;
+    bool may_park = net->credit >= LEAST_CREDIT;
     uint32_t steps_before = worker->steps;
     bool lifting_is_due = true;
     bool is_stuck = false;

@@ -17,7 +17,7 @@
 //     IF      consumes   branch   (+)   branch   (+)    result (-)   faces the condition
 //     UNFOLD  consumes                                  result (-)   faces a definition
 //     FREE    inert      use      (-)   variable (+)                 a free variable, applied
-//     ROOT    inert      variables      value    (+)                 node 0
+//     ROOT    inert      variables      value    (+)    names        node 0
 //
 // The second argument or operand is SPENT if there is only one, and so is the second branch if
 // the first is a pair of both. The result's leading lambdas have no nodes:
@@ -50,6 +50,7 @@ enum {
     // A CALL that waits for a number or a pair.
     FOR_DATA = 2 * FLIPPED,
     ROOT_SLOT = SECOND_SLOT,
+    NAME_COUNT_SLOT = THIRD_SLOT,
 };
 
 typedef struct ALIGNED(16) Node {

@@ -7,7 +7,8 @@
 //     | 100 |  flags   | type (4) |      level (15)         |   a node's header, which is no port
 //     | 101 |     template (17)      |      level (12)      |   a reference
 //     | 1100 |                    which                     |   an atom
-//     | 1101 |                    index                     |   one of the result's own variables
+//     | 11010 |                   index                     |   one of the result's own variables
+//     | 11011 |                   index                     |   a name, which acts as one: name.h
 //     | 111 |                     value                     |   a small number
 //
 // Taken as signed numbers, addresses are the positive words, and the words with a level are the
@@ -23,6 +24,7 @@ typedef uint32_t Port;
 #define REF_TAG 0xA0000000U
 #define ATOM_TAG 0xC0000000U
 #define FREE_VARIABLE_TAG 0xD0000000U
+#define NAME_TAG 0xD8000000U
 #define NUMBER_TAG 0xE0000000U
 
 #define SPENT 0U               // a slot that is unused, or used up
@@ -96,6 +98,18 @@ INLINE Port free_variable_port(uint32_t index) {
 
 INLINE uint32_t free_variable_index(Port port) {
     return port - FREE_VARIABLE_TAG;
+}
+
+INLINE bool is_name(Port port) {
+    return port >= NAME_TAG && port < NUMBER_TAG;
+}
+
+INLINE Port name_port(uint32_t index) {
+    return NAME_TAG + index;
+}
+
+INLINE uint32_t name_index(Port port) {
+    return port - NAME_TAG;
 }
 
 // Moves a word `words` along the heap and `levels` boxes deeper.

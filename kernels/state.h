@@ -9,6 +9,9 @@ enum Permission {
     MAY_WAIT = 1,   // an application may become a CALL
     MAY_LIFT = 2,   // a closed function may become a template
     TAKE_TURNS = 4, // a lone worker serves every redex in rounds; not with MAY_LIFT
+    MAY_NAME = 8,   // see name.h
+    // Either may leave a result that cannot be read, and needs a second run without.
+    MAY_FOLD = MAY_WAIT | MAY_NAME,
 };
 
 enum {

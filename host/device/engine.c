@@ -140,10 +140,16 @@ static void restore_order(Engine *engine) {
 
 // A redex that runs ahead of others may leave work piled up behind them. So if the heap swells, the
 // order is restored and looks become rarer; or if it was in order, the oldest redex has a turn.
+// Work piles up behind parked copies too, if they come faster than they are lifted.
 static void relieve_swelling(Engine *engine) {
-    const NetState *net = &engine->heap.control.net;
+    NetState *net = &engine->heap.control.net;
     engine->heap.is_swelling = false;
-    if (engine->overtaken) {
+    if (net->parked > FEW_PARKED && net->pairs > net->parked) {
+        uint32_t parked = net->parked;
+        net->parked = net->credit = engine->overtaken = 0;
+        heap_write_control(&engine->heap);
+        heap_bring_to_top(&engine->heap, parked - 1);
+    } else if (engine->overtaken) {
         restore_order(engine);
         engine->look_spacing = engine->effort;
         engine->next_look += engine->effort;

@@ -65,6 +65,8 @@ enum {
     URGENT_PARTS = 32,
     // A parked copy that the result needs goes ahead after this long, though other work goes on.
     LONGEST_PARKING = 1 << 22,
+    // With more parked copies than this, a heap that swells lets them all go ahead.
+    FEW_PARKED = 256,
     // Less garbage than this is cheaper to copy back than to compact.
     SLACK_NODES = 1 << 12,
 };

@@ -166,7 +166,7 @@ static void draw_slot(Drawing *drawing, Port slot, EdgeEnd result) {
     Port port = *net_word(drawing->net, slot);
     uint32_t type = header_type(drawing->net->nodes.items[port_node(slot)].header);
     // A number's halves and an operator are in the node's label.
-    if (port == OPEN || port == SPENT || type == NUM ||
+    if (port == OPEN || port == SPENT || slot == NAME_COUNT_SLOT || type == NUM ||
         (type == OP && slot % NODE_WORDS == FIRST_SLOT)) {
         return;
     }

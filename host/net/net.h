@@ -3,6 +3,7 @@
 #define EAC_NET_NET_H
 
 #include "base/vector.h"
+#include "kernels/number.h"
 #include "kernels/template.h"
 
 typedef VECTOR(Node) Nodes;
@@ -28,7 +29,8 @@ static inline Port net_add_node(Job *job, Net *net, Node node) {
 }
 
 static inline void net_add_root(Job *job, Net *net) {
-    net_add_node(job, net, (Node){make_header(ROOT, 0), free_variable_port(0), OPEN, SPENT});
+    net_add_node(job, net,
+                 (Node){make_header(ROOT, 0), free_variable_port(0), OPEN, number_port(0)});
 }
 
 static inline Port *net_word(const Net *net, Port address) {

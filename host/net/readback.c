@@ -1,9 +1,11 @@
 // Readback walks from the root, and through each fan by the way that paths.h keeps.
 //
 // A template is read as a net of its own, and so is one that waits in a call whose arguments are
-// variables. Its text is repeated after that; if it holds a free variable, only at the same depth.
+// variables. Its text is repeated after that; if it holds a free variable, only under the same
+// lambdas.
 #include "net/readback.h"
 
+#include "kernels/name.h"
 #include "net/read_blocked.h"
 
 // Where the walk goes on: at a value, or nowhere if the port is SPENT.
@@ -11,6 +13,11 @@ typedef struct Place {
     Graph *graph;
     Port port;
 } Place;
+
+static inline Surroundings surroundings(const Reader *reader, const Graph *graph) {
+    return (Surroundings){current_depth(reader) ? VECTOR_LAST(reader->binders.open).name : 0,
+                          graph->calls};
+}
 
 static Graph *template_graph(Reader *reader, Port ref) {
     Job *job = reader->job;
@@ -27,14 +34,15 @@ static Graph *template_graph(Reader *reader, Port ref) {
         copy_relocated(nodes + i, code + i - 1, node_port(1), 0);
     }
     NetView copy = {.state.nodes = count, .nodes = nodes, .disposable = true};
-    *graph = (Graph){graph->number, view_wiring(job, &copy), .depth = UINT32_MAX};
+    *graph = (Graph){graph->number, view_wiring(job, &copy), .lambdas = UINT64_MAX};
     return graph;
 }
 
 static Place enter_template(Reader *reader, Port ref, Arguments arguments) {
     Graph *graph = template_graph(reader, ref);
     bool same_call = memcmp(&graph->arguments, &arguments, sizeof arguments) == 0;
-    if (same_call && (graph->closed || graph->depth == current_depth(reader))) {
+    uint64_t lambdas = surroundings(reader, graph).lambdas;
+    if (same_call && (graph->closed || graph->lambdas == lambdas)) {
         reader->free_variables_read += !graph->closed;
         tape_repeat(reader->job, &reader->tape, graph->text);
         return (Place){graph, SPENT};
@@ -42,7 +50,7 @@ static Place enter_template(Reader *reader, Port ref, Arguments arguments) {
     graph->arguments = arguments;
     graph->calls += !same_call;
     graph->text.start = tape_place(&reader->tape);
-    graph->depth = current_depth(reader);
+    graph->lambdas = lambdas;
     graph->free_variables_before = reader->free_variables_read;
     postpone(reader, graph, SPENT);
     Node *holder = graph->nodes;
@@ -93,21 +101,32 @@ static inline void add_variable(Reader *reader, uint32_t depth) {
     }
 }
 
-static inline void add_free_variable(Reader *reader, Port variable) {
+static inline Place read_free_variable(Reader *reader, Port variable) {
     reader->free_variables_read++;
-    add_variable(reader, free_variable_index(variable));
+    if (!is_name(variable)) {
+        add_variable(reader, free_variable_index(variable));
+        return (Place){NULL, SPENT};
+    }
+    Port naming = reader->namings[name_index(variable)];
+    if (naming == SPENT) {
+        reader->reading.state = READING_FOLDED;
+        return (Place){NULL, SPENT};
+    }
+    return (Place){&reader->heap, naming + FIRST_SLOT};
 }
 
-static inline void add_head(Reader *reader, const Node *head) {
+static inline Place read_head(Reader *reader, const Node *head) {
     Port note = header_type(head->header) == FREE ? head->second : head->first;
     if (is_free_variable(note)) {
-        add_free_variable(reader, note);
-    } else if (binders_is_open_twice(&reader->binders, head)) {
+        return read_free_variable(reader, note);
+    }
+    if (binders_is_open_twice(&reader->binders, head)) {
         detours_spoil_since(&reader->detours, 0);
         add_variable(reader, binders_find(reader->job, &reader->binders, &reader->paths, head));
     } else {
         add_variable(reader, note - 1);
     }
+    return (Place){NULL, SPENT};
 }
 
 static inline void count_move(Reader *reader) {
@@ -116,11 +135,6 @@ static inline void count_move(Reader *reader) {
         job_poll(reader->job);
         tape_check(reader->job, &reader->tape);
     }
-}
-
-static inline Surroundings surroundings(const Reader *reader, const Graph *graph) {
-    return (Surroundings){current_depth(reader) ? VECTOR_LAST(reader->binders.open).name : 0,
-                          graph->calls};
 }
 
 // Goes up the chain of fans from `wire` to `end`. Returns false if the way on is known, and sets
@@ -259,8 +273,8 @@ static inline Place read_spine(Reader *reader, Graph *graph, Port wire) {
             }
             wire = end;
         } else if (type == FREE || (type == LAM && node->first != SPENT)) {
-            reader->tape.extra_bytes += is_applied ? reader->extra.spine : 0;
-            add_head(reader, node);
+            next = read_head(reader, node);
+            reader->tape.extra_bytes += is_applied && next.port == SPENT ? reader->extra.spine : 0;
             return next;
         } else if (type == LAM) {
             wire = SPENT;
@@ -313,7 +327,7 @@ static inline void read_value(Reader *reader, Place place) {
         } else if (is_ref(port)) {
             place = enter_template(reader, port, (Arguments){0});
         } else if (is_free_variable(port)) {
-            add_free_variable(reader, port);
+            place = read_free_variable(reader, port);
         } else if (is_small_number(port)) {
             tape_add_number(reader->job, &reader->tape, port_number(port));
         } else {
@@ -336,8 +350,19 @@ static void read_next_branch(Reader *reader) {
     read_value(reader, (Place){branch.graph, value});
 }
 
+static Port *find_namings(Job *job, const NetView *view) {
+    uint32_t count = port_number(view->nodes[0].third);
+    Port *namings = count ? JOB_ARRAY(job, Port, count) : NULL;
+    for (uint32_t i = 0; count && i < view->state.nodes; i++) {
+        if (is_naming(view->nodes[i])) {
+            namings[name_index(view->nodes[i].third)] = node_port(i);
+        }
+    }
+    return namings;
+}
+
 Reading readback(Job *job, const NetView *view, ExtraBytes extra, Form *result) {
-    Reader reader = {.job = job, .extra = extra, .view = view};
+    Reader reader = {.job = job, .extra = extra, .view = view, .namings = find_namings(job, view)};
     reader.heap = (Graph){.nodes = view_wiring(job, view)};
     // The outermost spine may go without brackets, and the lambdas of free names are not printed.
     reader.tape.extra_bytes = -extra.spine - (int64_t)extra.free.count * (1 + extra.lambda);

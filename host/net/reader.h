@@ -22,7 +22,7 @@ typedef struct Graph {
     Arguments arguments;
     uint64_t calls; // counts the changes of those
     Stretch text;
-    uint32_t depth;
+    uint64_t lambdas; // as in Surroundings
     uint64_t free_variables_before;
     bool closed;
 } Graph;
@@ -46,8 +46,9 @@ typedef struct Reader {
     ExtraBytes extra;
     const NetView *view;
     Graph heap;
-    uint64_t free_variables_read;
-    Table templates; // of graphs
+    Port *namings;                // by name; SPENT if it has gone
+    uint64_t free_variables_read; // or names
+    Table templates;              // of graphs
     Paths paths;
     Detours detours;
     VECTOR(Branch) branches;

@@ -5,7 +5,7 @@ NetView net_view(const Net *net, const Library *library) {
     enum { FIRST_CREDIT = 1 << 16 };
     return (NetView){.state = {.nodes = (uint32_t)net->nodes.count,
                                .pairs = (uint32_t)net->pairs.count,
-                               .permissions = net->stratified ? MAY_LIFT | MAY_WAIT : 0,
+                               .permissions = net->stratified ? MAY_LIFT | MAY_FOLD : 0,
                                .templates = (uint32_t)net->formulas.count,
                                .code = (uint32_t)net->code.count,
                                .credit = FIRST_CREDIT},

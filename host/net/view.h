@@ -52,7 +52,7 @@ static inline bool is_pair_mark(Port feed) {
 typedef enum ReadingState {
     READING_DONE,
     READING_PENDING, // the result depends on a redex
-    READING_FOLDED,  // the result holds a CALL, which only a run without them can write out
+    READING_FOLDED,  // the result holds a call or a name that only a run without MAY_FOLD gets past
 } ReadingState;
 
 #define NO_PAIR UINT32_MAX

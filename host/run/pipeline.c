@@ -96,7 +96,7 @@ static Stage compile(Evaluation *evaluation) {
         return STAGE_BY_NEED;
     }
     evaluation->net = net_view(&net, &call_of(evaluation)->program->library);
-    evaluation->net.state.permissions &= evaluation->unfolds ? ~(uint32_t)MAY_WAIT : ~0U;
+    evaluation->net.state.permissions &= evaluation->unfolds ? ~(uint32_t)MAY_FOLD : ~0U;
     evaluation->engine = EAC_ENGINE_NET;
     return STAGE_LOAD;
 }

@@ -50,7 +50,7 @@ Form program_run(Job *job, Workspace *workspace, const Program *program, Run *ru
     run->unfolded = net_run(job, workspace, &net, readback_reader(&result), run) == READING_FOLDED;
     if (run->unfolded) {
         net = program_net(job, program);
-        net.state.permissions &= ~(uint32_t)MAY_WAIT;
+        net.state.permissions &= ~(uint32_t)MAY_FOLD;
         assert_int_equal(net_run(job, workspace, &net, readback_reader(&result), run),
                          READING_DONE);
     }

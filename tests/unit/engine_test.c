@@ -79,6 +79,54 @@ JOB_TEST(sharing_is_optimal) {
     assert_string_equal(outcome(job, &trial), TRUE_TEXT);
 }
 
+// Each of these gives X a value that no rule can change, and leaves a bracket open.
+static const char *const open_places[] = {
+    "([x] x [x] [X = x]",
+    "[f] (f [x] [X = x]",
+    "[g] [x] [G = g] [Y = x] [X = |(G Y)] ([x] x",
+};
+
+static const char *in_open_place(Job *job, size_t place, int many, const char *body) {
+    return source(job, 1, many, job_format(job, "%s %s)", open_places[place], body));
+}
+
+JOB_TEST(open_functions_are_iterated_in_little_memory) {
+    const char *answers[] = {"[a] [b] [c] b", "[a] (a [b] [c] [d] c)", "[a] [b] [c] [d] c"};
+    for (size_t i = 0; i < COUNT_OF(open_places); i++) {
+        Trial trial = {
+            in_open_place(job, i, 18, "[N = (many |[b] (b [u] false [u] true X))] |(N true)"),
+            .limits.memory = 2 * MEGABYTE};
+        assert_string_equal(outcome(job, &trial), answers[i]);
+    }
+}
+
+JOB_TEST(open_functions_fuse) {
+    const char *answers[] = {"[a] [b] (b a)", "[a] (a [b] [c] (c b))", "[a] [b] [c] (c (a b))"};
+    for (size_t i = 0; i < COUNT_OF(open_places); i++) {
+        Trial trial = {in_open_place(job, i, 1000,
+                                     "[N = (many |[b] [t] [f] [u] (b f t X))] "
+                                     "|(N [t] [f] [u] (t u) [x] [k] (k x) false true)"),
+                       .limits.steps = 100000};
+        assert_string_equal(outcome(job, &trial), answers[i]);
+    }
+}
+
+JOB_TEST(a_function_with_a_copy_inside_it_is_lifted_before_it_is_copied) {
+    Text main = {0};
+    text_add(job, &main,
+             "[F0 = |[s] [S = s] [C = |[b] (S [p] [q] (xor b (xor p q)))] |(C (C true))] ");
+    for (int i = 1; i <= 15; i++) {
+        text_format(job, &main,
+                    "[F%d = |[s] [S = s] [L = (F%d |S)] [R = (F%d |(S [p] [q] (pair q p)))] "
+                    "|(xor L R)] ",
+                    i, i - 1, i - 1);
+    }
+    text_add(job, &main, "|(F15 |(pair true false))");
+    Trial trial = {source(job, 1, 1, text_string(job, &main)), .run.width = WIDTH_ALWAYS_NARROW,
+                   .limits.memory = 2 * MEGABYTE};
+    assert_string_equal(outcome(job, &trial), FALSE_TEXT);
+}
+
 JOB_TEST(discarded_work_is_not_fatal) {
     Trial trial = {source(job, 1, 60, "[N = (many |not)] |(false (N true) false)"),
                    .limits.steps = 1000000};
@@ -301,6 +349,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(long_chain_runs_in_little_memory),
         cmocka_unit_test(sharing_is_optimal),
+        cmocka_unit_test(open_functions_are_iterated_in_little_memory),
+        cmocka_unit_test(open_functions_fuse),
+        cmocka_unit_test(a_function_with_a_copy_inside_it_is_lifted_before_it_is_copied),
         cmocka_unit_test(discarded_work_is_not_fatal),
         cmocka_unit_test(a_costly_branch_does_not_starve_its_condition),
         cmocka_unit_test(step_limit_is_reported),

@@ -47,7 +47,7 @@ static void reduce(Job *job, void *context) {
     NetReader reader = {read_in_style, trial};
     NetView net = program_net(job, &trial->program);
     if (net_run(job, &trial->workspace, &net, reader, &(Run){0}) == READING_FOLDED) {
-        net.state.permissions &= ~(uint32_t)MAY_WAIT;
+        net.state.permissions &= ~(uint32_t)MAY_FOLD;
         assert_int_equal(net_run(job, &trial->workspace, &net, reader, &(Run){0}), READING_DONE);
     }
 }
