@@ -90,12 +90,27 @@ def hvm4_source(book: list[Term]) -> str:
     return "".join(f"@{f'd{i}' if i else 'main'} = {write(t, 0)}\n" for i, t in enumerate(book))
 
 
+def without_variable_copies(line: str) -> str:
+    """From λa.f(A₀,A₁);!A&L=a; where all that is left to copy is variables."""
+    term, _, copies = line.partition(";")
+    sources = dict(re.findall(r"!([A-Za-z]+)&\w+=(\w+);", copies))
+
+    def original(match: re.Match[str]) -> str:
+        name = match[0]
+        while name[-1] in "₀₁" and name[:-1] in sources:
+            name = sources[name[:-1]]
+        return name
+
+    return re.sub(r"[A-Za-z]+[₀₁]", original, term)
+
+
 def hvm4_result(output: str) -> str:
     """From λa.λb.a(b,λc.c). Anything that is not a plain normal form comes out as no answer."""
     pieces: list[str] = []
     names: dict[str, str] = {}
     depth, depths = 0, [0]
-    for match in re.finditer(r"λ(\w+)\.|(\w+)(\(?)|\S", output.partition("\n")[0]):
+    line = without_variable_copies(output.partition("\n")[0])
+    for match in re.finditer(r"λ(\w+)\.|(\w+)(\(?)|\S", line):
         if match[1]:
             names[match[1]] = terms.binder_name(depth)
             pieces.append(f"[{names[match[1]]}] ")
@@ -194,7 +209,7 @@ def hvm2_buffer(book: list[Term]) -> bytes | None:
 
 
 def hvm2_result(output: str, book: list[Term]) -> str:
-    """From `Result: (x1 (* x1))`, a net with no fans."""
+    """From `Result: (x1 (* x1))`, a net whose only fans copy variables."""
     tokens: list[str] = re.findall(r"@?\w+|\S", output.partition("Result:")[2])[::-1]
     values: dict[int, Term] = {}
 
@@ -214,6 +229,10 @@ def hvm2_result(output: str, book: list[Term]) -> str:
         token = tokens.pop()
         if token == "(":
             consume(terms.app(value, produced()))
+            tokens.pop()
+        elif token == "{":
+            consume(value)
+            consume(value)
             tokens.pop()
         elif token != "*":
             values[wire(token).name] = value

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from html import escape
 
 from measure import Result
@@ -58,9 +58,9 @@ def row(result: Result) -> str:
     return f"{table_line(result.workload, result.entrant, cells)}  {result.detail}".rstrip()
 
 
-def mean_speedups(results: list[Result], group: str) -> dict[str, float]:
-    """Geometric means, for those who finished every workload of the group that a peer did."""
-    compared = [result for result in results if result.group == group and result.speedup]
+def mean_speedups(results: list[Result], groups: Collection[str]) -> dict[str, float]:
+    """Geometric means, for those who finished every workload of the groups that a peer did."""
+    compared = [result for result in results if result.group in groups and result.speedup]
     count = len({result.workload for result in compared})
     speedups: dict[str, list[float]] = {}
     for result in compared:

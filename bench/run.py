@@ -168,7 +168,7 @@ def peer_entrants(options: argparse.Namespace, workload: Workload) -> list[Entra
     if workload.definitions or not (options.hvm4 or options.hvm2):
         return []
     # Fans stay in such a result. HVM4 writes them out when asked to, and HVM2 cannot.
-    keeps_fans = workload.family.group == "output"
+    keeps_fans = workload.family.is_output
     main = terms.parse_main(workload.program.read_text())
     forms = {"": [main]}
     if len(referring := hvm.with_references(main)) > 1:
@@ -287,7 +287,8 @@ def measure_all(options: argparse.Namespace) -> bool:
         rows = run_workload(options, workload)
         print(*map(report.row, rows), sep="\n", flush=True)
         results += rows
-    means = {group: report.mean_speedups(results, group) for group in ("reduction", "numeric")}
+    means = {group: report.mean_speedups(results, [group]) for group in workloads.COMPARED_GROUPS}
+    means["all these"] = report.mean_speedups(results, workloads.COMPARED_GROUPS)
     for group, row in means.items():
         for name, mean in row.items():
             print(
@@ -298,7 +299,9 @@ def measure_all(options: argparse.Namespace) -> bool:
         "machine": machine,
         "devices": devices,
         "mean_speedups": means["reduction"],
+        "open_mean_speedups": means["open"],
         "numeric_mean_speedups": means["numeric"],
+        "overall_mean_speedups": means["all these"],
     }
     save(options.output, dict(record), results, machine)
     return any(

@@ -75,6 +75,7 @@ class Family:
 
     group: str
     memory: str | None = None
+    is_output: bool = False  # its result is long, and is read back through fans
 
 
 FAMILIES = {
@@ -88,8 +89,11 @@ FAMILIES = {
     "keys": Family("numeric"),
     "opennots": Family("open"),
     "opentree": Family("open"),
-    "numeral": Family("output"),
-    "unfold": Family("output"),
+    "opensort": Family("open"),
+    "innertree": Family("open"),
+    "closures": Family("open"),
+    "unfold": Family("open", is_output=True),
+    "numeral": Family("output", is_output=True),
     "mirror": Family("memory"),
     "fusion": Family("guard", "256M"),
     "discard": Family("guard", "256M"),
@@ -97,15 +101,17 @@ FAMILIES = {
     "batch": Family("batch"),
     "rounds": Family("rounds"),
 }
+COMPARED_GROUPS = ("reduction", "open", "numeric")
 GROUPS_OF_MANY_TERMS = ("batch", "rounds")
 
 GUARDS = "fusion-1000 discard-60 choice-16"
 SUITES = {
     "small": "nots-12 tree-10 sort-5 counter-10 tower-11 numeral-11 mirror-10 batch-10 batch-300"
-    " opennots-11 opentree-9 unfold-10 rounds-20 sum-10 chain-10 keys-6",
+    " opennots-11 opentree-9 opensort-4 innertree-9 closures-7 unfold-10"
+    " rounds-20 sum-10 chain-10 keys-6",
     "standard": f"nots-22 tree-20 sort-12 counter-20 tower-21 numeral-21 mirror-18 {GUARDS}"
-    " opennots-21 opentree-19 unfold-20 rounds-4000 sum-22 chain-22 keys-14"
-    " batch-20 batch-200 batch-2000 batch-20000 batch-200000",
+    " opennots-21 opentree-19 opensort-12 innertree-19 closures-18 unfold-20"
+    " rounds-4000 sum-21 chain-21 keys-14 batch-20 batch-200 batch-2000 batch-20000 batch-200000",
     "model": "tree-22 sort-14 opentree-19 rounds-4000 sum-22",
     "card": "tree-26 tree-28 sort-16 sort-18 sort-20 mirror-22 mirror-24 mirror-25 numeral-26"
     " batch-1000 batch-10000 batch-100000 batch-1000000 batch-10000000",

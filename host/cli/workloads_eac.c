@@ -96,13 +96,35 @@ static void tree(const WorkloadFiles *files, unsigned n) {
     fputs(FALSE, files->answers);
 }
 
+#define OPEN_LEAF                                                                                  \
+    "[x] [X = x] [T0 = |(pair true X)] [F0 = |[p] (p [b] [u] (b [v] false [v] true X))]"
+
 // The same with a free variable in each leaf, and in the function that is folded.
 static void opentree(const WorkloadFiles *files, unsigned n) {
-    put_folded_tree(files->program,
-                    "[x] [X = x] [T0 = |(pair true X)] "
-                    "[F0 = |[p] (p [b] [u] (b [v] false [v] true X))]",
-                    n);
+    put_folded_tree(files->program, OPEN_LEAF, n);
     fputs("[a] [b] [c] c", files->answers);
+}
+
+// The same deep in the result, where the variable is not one of its leading lambdas'.
+static void innertree(const WorkloadFiles *files, unsigned n) {
+    put_folded_tree(files->program, "[f] (f " OPEN_LEAF, n);
+    fputs("  )\n", files->program);
+    fputs("[a] (a [b] [c] [d] d)", files->answers);
+}
+
+// Passes a pair down 2^n paths, changing it at each fork. At the end of each path, a function
+// closes over the pair and is used three times. The two sides of a last fork agree, so their xor is
+// false.
+static void closures(const WorkloadFiles *files, unsigned n) {
+    fputs(BOOLEANS "main = [F0 = |[s] [S = s] [C = |[b] (S [p] [q] (xor b (xor p q)))]"
+                   " |(xor (C false) (C (C true)))]\n",
+          files->program);
+    put_levels(files->program,
+               "  [F$ = |[s] [S = s] [L = (F@ |(S [p] [q] (pair q (not p))))]"
+               " [R = (F@ |(S [p] [q] (pair (not q) p)))] |(xor L R)]\n",
+               n);
+    put_level(files->program, "  |(F$ |(pair true false))\n", n);
+    fputs(FALSE, files->answers);
 }
 
 // Mirrors a tree of 2^n booleans while finding its parity, which then picks a fold for it. No fold
@@ -129,27 +151,60 @@ static void mirror(const WorkloadFiles *files, unsigned n) {
     " (pair (Flow" way "@ x) (Flow" way "@ y))))]\n"                                               \
     "  [Sort" way "$ = |[t] (t [a] [b] (Flow" way "$ (pair (SortU@ a) (SortD@ b))))]\n"
 
-// A bitonic sort of the first 2^n Thue-Morse bits, of which half are true.
-static void sort(const WorkloadFiles *files, unsigned n) {
-    fputs(BOOLEANS "up = [a] [b] (a [b] (pair b true) [b] (pair false b) b)\n"
-                   "down = [a] [b] (a [b] (pair true b) [b] (pair b false) b)\n"
-                   "id = [x] x\n"
-                   "main = [A0 = |false] [B0 = |true] [WarpU0 = |up] [WarpD0 = |down]\n"
-                   "  [FlowU0 = |id] [FlowD0 = |id] [SortU0 = |id] [SortD0 = |id]\n",
-          files->program);
-    put_levels(files->program,
+// A bitonic sort of the first 2^n terms of the Thue-Morse sequence over A0 and B0, of which there
+// are as many of each. `start` defines those, after the comparators `up` and `down`.
+static void put_sort(FILE *file, const char *start, unsigned n) {
+    fprintf(file,
+            BOOLEANS "id = [x] x\n%s [WarpU0 = |up] [WarpD0 = |down]\n"
+                     "  [FlowU0 = |id] [FlowD0 = |id] [SortU0 = |id] [SortD0 = |id]\n",
+            start);
+    put_levels(file,
                "  [A$ = |(pair A@ B@)]\n  [B$ = |(pair B@ A@)]\n" WARP("U") FLOW_AND_SORT("U")
                    WARP("D") FLOW_AND_SORT("D"),
                n - 1);
-    put_level(files->program, "  [A$ = |(pair A@ B@)]\n" FLOW_AND_SORT("U") "  |(SortU$ A$)\n", n);
+    put_level(file, "  [A$ = |(pair A@ B@)]\n" FLOW_AND_SORT("U") "  |(SortU$ A$)\n", n);
+}
+
+// A tree of pairs under `outer` binders, with false at the leaves of its first half and true at the
+// rest.
+static void put_sorted(FILE *file, unsigned n, unsigned outer,
+                       void (*put_leaf)(FILE *file, bool key, unsigned depth)) {
     for (uint32_t leaf = 0; leaf < 1U << n; leaf++) {
-        fputs(leaf ? " " : "", files->answers);
+        fputs(leaf ? " " : "", file);
         for (unsigned depth = n - nodes_at(leaf, n); depth < n; depth++) {
-            open_pair(files->answers, depth);
+            open_pair(file, outer + depth);
         }
-        put_boolean(files->answers, leaf >> (n - 1), n);
-        repeat(files->answers, ")", nodes_at(leaf + 1, n));
+        put_leaf(file, leaf >> (n - 1), outer + n);
+        repeat(file, ")", nodes_at(leaf + 1, n));
     }
+}
+
+static void sort(const WorkloadFiles *files, unsigned n) {
+    put_sort(files->program,
+             "up = [a] [b] (a [b] (pair b true) [b] (pair false b) b)\n"
+             "down = [a] [b] (a [b] (pair true b) [b] (pair b false) b)\n"
+             "main = [A0 = |false] [B0 = |true]",
+             n);
+    put_sorted(files->answers, n, 0, put_boolean);
+}
+
+static void put_keyed_variable(FILE *file, bool key, unsigned depth) {
+    open_pair(file, depth);
+    put_boolean(file, key, depth + 1);
+    fprintf(file, " %c)", binder(key));
+}
+
+// The same, where each key carries a free variable along.
+static void opensort(const WorkloadFiles *files, unsigned n) {
+    put_sort(files->program,
+             "up = [a] [b] (a [k] [e] (k [e] [b] (pair b (pair true e))"
+             " [e] [b] (pair (pair false e) b) e b))\n"
+             "down = [a] [b] (a [k] [e] (k [e] [b] (pair (pair true e) b)"
+             " [e] [b] (pair b (pair false e)) e b))\n"
+             "main = [x] [y] [X = x] [Y = y] [A0 = |(pair false X)] [B0 = |(pair true Y)]",
+             n);
+    fputs("[a] [b] ", files->answers);
+    put_sorted(files->answers, n, 2, put_keyed_variable);
 }
 
 // A counter is a list of bits, lowest first; zeroN and incN are for one of N bits.
@@ -253,7 +308,10 @@ const Family eac_families[] = {
     {"tower", "narrow", "eac", MOST_LEVELS, tower},
     {"tree", "wide", "eac", MOST_LEVELS, tree},
     {"opentree", "wide", "eac", MOST_LEVELS, opentree},
+    {"innertree", "wide", "eac", MOST_LEVELS, innertree},
+    {"closures", "wide", "eac", MOST_LEVELS, closures},
     {"sort", "wide", "eac", MOST_SORTED_LEVELS, sort},
+    {"opensort", "wide", "eac", MOST_SORTED_LEVELS - 3, opensort},
     {"mirror", "memory", "eac", MOST_LEVELS, mirror},
     {"numeral", "output", "eac", 27, numeral},
     {"unfold", "output", "eac", 27, unfold},
