@@ -11,7 +11,6 @@ typedef struct Subject {
     const Term *term; // closed; NULL if only its language can represent it
     FreeNames free;
     Notation notation;
-    Span span;
     Failures warnings;
     const char *caveat; // NULL, or what a verdict must add after "ok, but"
 
@@ -34,9 +33,10 @@ static inline void subject_plan_as_written(Subject *subject, const Failure *unst
 }
 
 typedef struct Language {
-    const char *name;      // as --lang has it
-    const char *extension; // with its dot
-    const char *title;     // for messages
+    const char *name;       // as --lang has it
+    const char *extension;  // with its dot
+    const char *title;      // for messages
+    const uint8_t *classes; // its scanner's, which tell a batch's blank lines
     // NULL, or why a net may be stuck where its term is not. The host then has the last word.
     const char *why_net_sticks;
     bool infers_boxes; // a subject's `term` is a plain λ-term
@@ -46,16 +46,13 @@ typedef struct Language {
     // `unchecked` skips the stratification check.
     void (*load)(Job *job, Book *book, const Source *sources, size_t count, bool unchecked);
 
-    // Whether a line of a batch holds nothing but space and comments.
-    bool (*is_blank)(const char *line, size_t length);
-
     // These make a checked subject, from one term's text or from a definition. They fail with the
     // failure of any definition that it uses, and do not change the book.
     void (*read)(Job *job, const Book *book, const Source *source, Subject *subject);
     void (*open)(Job *job, const Book *book, const Definition *definition, Subject *subject);
 
     // Decides between a net and the host. Apart from `read`, since a host evaluator needs no plan.
-    void (*plan)(Job *job, const Book *book, Subject *subject);
+    void (*plan)(Job *job, Subject *subject);
 
     // A language with terms of its own supplies these five. The first two serve a subject with no
     // `boxed`, and the third one with no `term`. They append to `text`.

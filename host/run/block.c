@@ -2,7 +2,9 @@
 // inputs is taken as far as LOAD, their nets are reduced as one pack, and each goes on from there.
 #include "run/block.h"
 
+#include "base/minmax.h"
 #include "run/diagnostic.h"
+#include "run/guess.h"
 #include "run/pipeline.h"
 #include "run/proof.h"
 
@@ -21,8 +23,8 @@ static const eac_diagnostic *describe_failure(const Evaluation *evaluation, Desc
     const Input *input = evaluation->input;
     Failure *failure = &evaluation->job->failure;
     if (input->index == 0 && !input->definition) {
-        program_suggest_language(failure, language_of(evaluation), failure->span.source,
-                                 failure->span.source ? 1 : 0);
+        guess_language(failure, language_of(evaluation), failure->span.source,
+                       failure->span.source ? 1 : 0);
     }
     // Among many results, one that fails with no place of its own must still be found.
     if (!failure->span.source && !evaluation->runner->alone && !input->term &&
@@ -71,7 +73,7 @@ static void describe(const Evaluation *evaluation, Describer *describer, Answer 
 
 static void copy_text(Job *job, void *context) {
     eac_result *result = context;
-    result->text = memcpy(job_alloc(job, result->length + 1), result->text, result->length + 1);
+    result->text = job_copy(job, result->text, result->length + 1);
 }
 
 // The answer's text is in a job that is about to be reset. If the block has no room for a copy, the
@@ -148,14 +150,14 @@ typedef struct Packing {
     bool has_begun;
 } Packing;
 
-// Takes the evaluation out of the runner's job, or else takes that job's memory with it.
+// Frees the runner's job for the next input. An evaluation that still needs its memory keeps it.
 static void pause(Job *job, Packing *packing) {
     Paused paused = {packing->in_hand.evaluation, 0};
     Evaluation *evaluation = &paused.evaluation;
     Job *own = evaluation->job;
-    bool is_light = evaluation->stage == STAGE_LOAD && pipeline_needs_only_notation(evaluation);
+    bool needs_no_job = evaluation->stage == STAGE_LOAD && pipeline_needs_only_notation(evaluation);
     VECTOR_RESERVE(job, packing->paused, 1);
-    Job *kept = is_light ? NULL : JOB_NEW(job, Job);
+    Job *kept = needs_no_job ? NULL : JOB_NEW(job, Job);
     if (evaluation->stage == STAGE_LOAD) {
         paused.number = pack_add(job, &packing->pack, &evaluation->net);
     }
@@ -171,12 +173,11 @@ static void pause(Job *job, Packing *packing) {
     packing->has_begun = false;
 }
 
-// An input that has needed the claim is too large to wait, and stays in hand.
+// An input that has borrowed more than its thread's memory is too large to wait, and stays in hand.
 static void fill_pack(Job *job, void *context) {
     Packing *packing = context;
     BlockWork *work = packing->work;
-    uint64_t room = work->runner->limits.memory / PACK_MEMORY_PARTS;
-    room = room < MOST_PACK_BYTES ? room : MOST_PACK_BYTES;
+    uint64_t room = smaller(work->runner->limits.memory / PACK_MEMORY_PARTS, MOST_PACK_BYTES);
     // The first input is taken whatever the job holds already, or nothing would be answered.
     for (size_t position = packing->start;
          position < work->block->inputs.count && (position == packing->start || job->bytes < room);

@@ -31,16 +31,11 @@ static const eac_limit limit_of_resource[] = {
     [RESOURCE_TIME] = EAC_LIMIT_TIME,
 };
 
-#define NO_MEMORY "out of memory"
+#define NO_MEMORY .message = "out of memory", .heading = "out of memory", .limit = EAC_LIMIT_MEMORY
 
-static const eac_diagnostic no_memory[] = {
-    {.severity = EAC_ERROR, .message = NO_MEMORY, .heading = NO_MEMORY, .limit = EAC_LIMIT_MEMORY},
-    {.severity = EAC_WARNING,
-     .message = NO_MEMORY,
-     .heading = NO_MEMORY,
-     .limit = EAC_LIMIT_MEMORY},
-    {.severity = EAC_NOTE, .message = NO_MEMORY, .heading = NO_MEMORY, .limit = EAC_LIMIT_MEMORY},
-};
+static const eac_diagnostic no_memory[] = {{.severity = EAC_ERROR, NO_MEMORY},
+                                           {.severity = EAC_WARNING, NO_MEMORY},
+                                           {.severity = EAC_NOTE, NO_MEMORY}};
 
 eac_status diagnostic_status(Status status) {
     size_t i = 0;
@@ -61,11 +56,7 @@ void eac_escape(eac_escaping escaping, const char *text, size_t length,
 }
 
 static const char *copy_string(Job *job, const char *string) {
-    if (!string) {
-        return NULL;
-    }
-    size_t size = strlen(string) + 1;
-    return memcpy(job_alloc(job, size), string, size);
+    return string ? job_copy(job, string, strlen(string) + 1) : NULL;
 }
 
 static uint32_t start_of(Span span) {

@@ -77,7 +77,7 @@ static inline bool has_own_net(const Evaluation *evaluation) {
 
 static inline void evaluation_plan(Evaluation *evaluation) {
     if (!evaluation->subject.boxed) {
-        language_of(evaluation)->plan(evaluation->job, book_of(evaluation), &evaluation->subject);
+        language_of(evaluation)->plan(evaluation->job, &evaluation->subject);
     }
 }
 

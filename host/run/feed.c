@@ -2,6 +2,8 @@
 // the line ends and copy.
 #include "run/feed.h"
 
+#include "syntax/scanner.h"
+
 enum { LEAST_READ = 64 * 1024, BYTES_A_LINE = 256, MORE_THAN_A_PIPE = 1 << 20 };
 // A read takes at most this part of the memory.
 enum { MEMORY_PARTS = 8 };
@@ -33,7 +35,7 @@ static void take_listed(Job *job, const Call *call, Feed *feed, size_t most, Inp
 bool feed_next_line(const Call *call, Feed *feed, Input *input) {
     const eac_options *options = &call->options;
     for (Name line; lines_next(&feed->lines, &line);) {
-        if (!call->program->language->is_blank(line.text, line.length) &&
+        if (!scanner_is_blank(call->program->language->classes, line.text, line.length) &&
             feed->next_index++ >= options->skip) {
             uint64_t number =
                 (options->first_line ? options->first_line - 1 : 0) + feed->lines.count;

@@ -30,7 +30,7 @@ static void read_subject(Evaluation *evaluation) {
     }
 }
 
-// A term whose net was in a pack may have been forgotten.
+// A subject is dropped while its net waits in a pack, and is read again if it is needed.
 static void recall_subject(Evaluation *evaluation) {
     if (!evaluation->subject.term) {
         read_subject(evaluation);
@@ -272,7 +272,7 @@ static Stage after_failure(Evaluation *evaluation) {
         !language_of(evaluation)->evaluate_on_host) {
         place_stuck(evaluation);
     }
-    // If the host lacks the same thing, there is no more to say than that the net did.
+    // If the host runs out of the same resource, the failure is reported as the net's.
     if (evaluation->net_lacked && failure->exhausted == evaluation->net_lacked) {
         evaluation->engine = EAC_ENGINE_NET;
     }

@@ -36,9 +36,4 @@ double program_compile(Job *job, Program *program, Limits limits);
 // Prepares for a check of every definition. If it meets a limit, some checks just say less.
 void program_find_outlooks(Program *program, Limits limits);
 
-// If the sources that caused a syntax error are in a language other than `tried` (NULL for elsa),
-// or are definitions where a term was wanted, makes that the failure's hint.
-void program_suggest_language(Failure *failure, const Language *tried, const Source *sources,
-                              size_t count);
-
 #endif

@@ -4,6 +4,7 @@
 #include "net/compile.h"
 #include "net/readback.h"
 #include "run/diagnostic.h"
+#include "run/guess.h"
 #include "run/reduction.h"
 #include "term/infer.h"
 
@@ -31,7 +32,7 @@ static NetView compile_request(Job *job, const ElsaRequest *request, Net *net) {
     const Term *boxed = infer_boxes(job, request->term).boxed;
     NetView view = boxed && net_compile(job, &no_library, boxed, net) ? net_view(net, &no_library)
                                                                       : (NetView){0};
-    // A claimed form is written out in the file, so there is nothing for waiting to keep small.
+    // Calls wait only to keep a result small, and this one is written out in the file.
     view.state.permissions &= ~(uint32_t)MAY_WAIT;
     return view;
 }
@@ -170,7 +171,7 @@ static void write_answer(Proof *proof, Job *output_job) {
     if (count) {
         // What ended the whole file comes last, and outranks its faults.
         result->status = diagnostic_status(faults[count - 1].status);
-        program_suggest_language(&faults[0], NULL, &proof->source, proof->source.text ? 1 : 0);
+        guess_language(&faults[0], NULL, &proof->source, proof->source.text ? 1 : 0);
         Describer describer = {output_job, elsa_print_heading, result->diagnostics};
         result->diagnostics = diagnostic_describe(&describer, faults, count, EAC_ERROR);
     }

@@ -116,7 +116,7 @@ Inference infer_boxes(Job *job, const Term *closed_term) {
     return inference;
 }
 
-// NULL if there is none that the steps will do for.
+// NULL if no corner has a normal form within the steps.
 static const Term *without_corners(Job *job, const Tree *tree, uint64_t steps) {
     uint32_t *faults = JOB_ARRAY(job, uint32_t, tree->count);
     bool has_fault = infer_levels(job, tree, faults) != NO_NODE;
@@ -125,8 +125,8 @@ static const Term *without_corners(Job *job, const Tree *tree, uint64_t steps) {
     return term;
 }
 
-// Contraction lays more corners bare, but it also mixes a corner with what it is applied to. So the
-// first round goes without.
+// Contracting redexes uncovers more corners, but can also merge one with the large term that it is
+// applied to. So the first round looks for corners before any is contracted.
 const Term *infer_boxes_by_reducing(Job *job, const Term *closed_term, uint64_t steps) {
     Tree tree = infer_flatten(job, closed_term);
     replace(job, &tree, copy_values(job, &tree, COPY_DEFINITIONS));

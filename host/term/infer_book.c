@@ -63,61 +63,61 @@ void infer_prepare(Job *job, Definition *definition) {
     job_with_scratch(job, prepare, &(Preparation){job, definition});
 }
 
-typedef struct Survey {
+typedef struct BookInference {
     Definition *const *definitions;
     size_t count;
-    size_t first_costly;
-    uint64_t sought; // the nodes that inference visits for those before it
+    size_t first_costly; // the definitions from here on are inferred together
+    uint64_t sought;     // the nodes that inference visits for those before it
     bool have_boxes;
-} Survey;
+} BookInference;
 
 static void add_cost(Job *scratch, void *context) {
-    Survey *survey = context;
-    const Definition *definition = survey->definitions[survey->first_costly];
+    BookInference *book = context;
+    const Definition *definition = book->definitions[book->first_costly];
     Tree flat = infer_flatten(scratch, definition->term);
-    survey->sought += smaller(definition->weight, infer_copy_budget(&flat));
+    book->sought += smaller(definition->weight, infer_copy_budget(&flat));
 }
 
-static void set_outlooks(const Survey *survey, BoxOutlook outlook) {
-    for (size_t i = survey->first_costly; i < survey->count; i++) {
-        if (survey->definitions[i]->weight >= HEAVY) {
-            survey->definitions[i]->outlook = outlook;
+static void set_outlooks(const BookInference *book, BoxOutlook outlook) {
+    for (size_t i = book->first_costly; i < book->count; i++) {
+        if (book->definitions[i]->weight >= HEAVY) {
+            book->definitions[i]->outlook = outlook;
         }
     }
 }
 
 // If `\k. k a b c` has boxes then so have its parts, and one inference serves them all.
 static void infer_together(Job *scratch, void *context) {
-    Survey *survey = context;
+    BookInference *book = context;
     const Term *tuple = term_var(scratch, 0, NO_SPAN);
-    for (size_t i = survey->first_costly; i < survey->count; i++) {
-        if (survey->definitions[i]->weight >= HEAVY) {
-            tuple = term_new(scratch, TERM_APP, tuple, survey->definitions[i]->term, NO_SPAN);
+    for (size_t i = book->first_costly; i < book->count; i++) {
+        if (book->definitions[i]->weight >= HEAVY) {
+            tuple = term_new(scratch, TERM_APP, tuple, book->definitions[i]->term, NO_SPAN);
         }
     }
     Tree flat = infer_flatten(scratch, term_new(scratch, TERM_LAM, tuple, NULL, NO_SPAN));
     Tree tree = infer_copy_values(scratch, &flat, COPY_FUNCTIONS, JOINT_COPY_FACTOR * flat.count);
     uint32_t *levels = JOB_ARRAY(scratch, uint32_t, tree.count);
-    survey->have_boxes = infer_levels(scratch, &tree, levels) == NO_NODE;
-    if (survey->have_boxes) {
-        set_outlooks(survey, BOXES_EXIST);
+    book->have_boxes = infer_levels(scratch, &tree, levels) == NO_NODE;
+    if (book->have_boxes) {
+        set_outlooks(book, BOXES_EXIST);
     }
 }
 
 void infer_outlooks(Job *job, Definition *const *definitions, size_t count, uint64_t most_sought) {
-    Survey survey = {.definitions = definitions, .count = count};
-    for (; survey.first_costly < count && survey.sought < most_sought; survey.first_costly++) {
-        if (definitions[survey.first_costly]->weight >= HEAVY) {
-            job_with_scratch(job, add_cost, &survey);
+    BookInference book = {.definitions = definitions, .count = count};
+    for (; book.first_costly < count && book.sought < most_sought; book.first_costly++) {
+        if (definitions[book.first_costly]->weight >= HEAVY) {
+            job_with_scratch(job, add_cost, &book);
         }
     }
-    if (survey.first_costly == count) {
+    if (book.first_costly == count) {
         return;
     }
-    set_outlooks(&survey, BOXES_TOO_COSTLY_TO_SEEK);
-    job_with_scratch(job, infer_together, &survey);
-    if (survey.have_boxes) {
-        survey.first_costly = 0; // which spares the first ones their turns, if it succeeds
-        job_with_scratch(job, infer_together, &survey);
+    set_outlooks(&book, BOXES_TOO_COSTLY_TO_SEEK);
+    job_with_scratch(job, infer_together, &book);
+    if (book.have_boxes) {
+        book.first_costly = 0; // if all have boxes together, none needs an inference of its own
+        job_with_scratch(job, infer_together, &book);
     }
 }

@@ -173,7 +173,7 @@ typedef struct PendingNode {
     uint32_t application; // in the new one
 } PendingNode;
 
-// What became of an old lambda. When values are copied, its application shares its fate.
+// What became of an old lambda. When values are copied, its application has the same entry.
 typedef struct Replacement {
     bool replaced;
     uint32_t node; // the old node that replaces its variable, or else the new lambda

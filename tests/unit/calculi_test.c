@@ -4,6 +4,7 @@
 #include "support/calculus_rules.h"
 #include "support/program.h"
 #include "support/testing.h"
+#include "syntax/scanner.h"
 #include "term/need.h"
 
 #define ULT (&ultimate_language)
@@ -30,7 +31,7 @@ static void open_main(Job *job, Trial *trial) {
     Book *book = JOB_NEW(job, Book);
     trial->language->load(job, book, source_of(job, trial->source), 1, false);
     trial->language->open(job, book, book_find(book, name_of("main")), &trial->subject);
-    trial->language->plan(job, book, &trial->subject);
+    trial->language->plan(job, &trial->subject);
 }
 
 static void run_trial(Job *job, void *context) {
@@ -286,8 +287,8 @@ JOB_TEST(a_term_may_use_the_definitions_and_labels_of_a_book) {
     ULT->print_term(job, &subject, &text);
     assert_string_equal(text_string(job, &text),
                         "[B|{a} {b} a,[A|{c} c,{d} {e} d]] from let [A|l,r] = p; [B|r,p]");
-    assert_true(ULT->is_blank(" -- (", 5));
-    assert_false(ULT->is_blank(" x --", 5));
+    assert_true(scanner_is_blank(ULT->classes, " -- (", 5));
+    assert_false(scanner_is_blank(ULT->classes, " x --", 5));
 }
 
 JOB_TEST(definitions_that_double_are_refused) {

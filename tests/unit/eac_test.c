@@ -36,7 +36,7 @@ static Subject main_of(Job *job, const char *text, bool unchecked) {
     const Book *book = book_of(job, text, unchecked);
     Subject subject = {0};
     eac_language.open(job, book, book_find(book, name_of("main")), &subject);
-    eac_language.plan(job, book, &subject);
+    eac_language.plan(job, &subject);
     return subject;
 }
 

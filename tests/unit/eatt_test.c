@@ -338,7 +338,7 @@ JOB_TEST(an_unstratified_definition_spoils_only_terms_that_keep_it) {
     Book waived = {0};
     eatt_language.load(job, &waived, source_of(job, program), 1, true);
     Subject subject = subject_of(job, &waived, "keep");
-    eatt_language.plan(job, &waived, &subject);
+    eatt_language.plan(job, &subject);
     assert_null(subject.boxed);
     assert_non_null(subject.host_reason);
     assert_int_equal(waived.compiled.count, 2);

@@ -1,6 +1,7 @@
 // The two λ notations, and the choice between them.
 #include "support/lambda_text.h"
 #include "support/testing.h"
+#include "syntax/scanner.h"
 
 typedef struct Example {
     const char *text;
@@ -194,12 +195,12 @@ JOB_TEST(a_term_sees_the_definitions_of_every_file) {
 
 static void blank_lines_hold_only_comments(void **state) {
     (void)state;
-    assert_true(lam_file_language.is_blank(" \t-- x", 6));
-    assert_true(lam_file_language.is_blank("  x", 2));
-    assert_true(lam_file_language.is_blank("{- x -} /**/ # y", 16));
-    assert_false(lam_file_language.is_blank("{- x -} y {- z -}", 17));
-    assert_false(lam_file_language.is_blank("--", 1));
-    assert_false(lam_file_language.is_blank(" x -- y", 7));
+    assert_true(scanner_is_blank(lam_file_language.classes, " \t-- x", 6));
+    assert_true(scanner_is_blank(lam_file_language.classes, "  x", 2));
+    assert_true(scanner_is_blank(lam_file_language.classes, "{- x -} /**/ # y", 16));
+    assert_false(scanner_is_blank(lam_file_language.classes, "{- x -} y {- z -}", 17));
+    assert_false(scanner_is_blank(lam_file_language.classes, "--", 1));
+    assert_false(scanner_is_blank(lam_file_language.classes, " x -- y", 7));
 }
 
 typedef struct Fault {
@@ -242,7 +243,7 @@ JOB_TEST(faults_have_a_place_and_a_cause) {
 JOB_TEST(the_plan_names_the_variable) {
     Subject subject =
         lambda_main(job, "\\f g. g g ((\\self. f (self self)) (\\self. f (self self)))");
-    lam_file_language.plan(job, NULL, &subject);
+    lam_file_language.plan(job, &subject);
     assert_null(subject.boxed);
     assert_non_null(strstr(subject.host_reason, "`self`"));
     assert_true(name_equal(span_name(subject.obstacle), name_of("self")));

@@ -2,6 +2,7 @@
 #include "lang/elsa/elsa.h"
 #include "lang/language.h"
 #include "support/testing.h"
+#include "syntax/scanner.h"
 #include "syntax/scope.h"
 
 typedef struct Loading {
@@ -102,11 +103,11 @@ JOB_TEST(definitions_in_any_order_have_the_same_faults) {
 static void blank_lines_need_no_terminator(void **state) {
     (void)state;
     for (const Language *const *language = language_table; *language; language++) {
-        assert_true((*language)->is_blank(" \t// x", 6));
-        assert_true((*language)->is_blank("  x", 2));
-        assert_false((*language)->is_blank("  x", 3));
+        assert_true(scanner_is_blank((*language)->classes, " \t// x", 6));
+        assert_true(scanner_is_blank((*language)->classes, "  x", 2));
+        assert_false(scanner_is_blank((*language)->classes, "  x", 3));
     }
-    assert_false(lambda_language.is_blank("--", 1));
+    assert_false(scanner_is_blank(lambda_language.classes, "--", 1));
 }
 
 // The identity as `main`, by way of a definition and a variable of these two names.

@@ -33,7 +33,6 @@ static void make_subject(Job *job, const Book *book, const Phrase *phrase, Label
                          Subject *subject) {
     subject->extra = JOB_MAKE(job, CalculusSubject, book, phrase, .labels = labels);
     subject->term = phrase->as_term ? phrase->as_term->term : NULL;
-    subject->span = phrase->span;
     subject->notation = phrase->greek ? NOTATION_GREEK : book->notation;
 }
 
@@ -65,8 +64,7 @@ static void plan_lambda_term(Job *job, Subject *subject, Span copied) {
     }
 }
 
-static void plan(Job *job, const Book *book, Subject *subject) {
-    (void)book;
+static void plan(Job *job, Subject *subject) {
     const CalculusSubject *state = subject->extra;
     const Phrase *phrase = state->phrase;
     if (phrase->obstacle.source && phrase->as_term) {
@@ -99,15 +97,16 @@ static void print_result(Job *job, const Subject *subject, const Form *form, Tex
 }
 
 static Reading read_net(Job *job, const Subject *subject, const NetView *view, Text *text) {
+    Span span = ((const CalculusSubject *)subject->extra)->phrase->span;
     Graph graph = graph_from_view(job, view);
-    GraphState state = graph_inspect(&graph, subject->span);
+    GraphState state = graph_inspect(&graph, span);
     if (state == GRAPH_NORMAL) {
         print_and_release(subject, &graph, text);
         return (Reading){.state = READING_DONE};
     }
     graph_release(&graph);
     if (state == GRAPH_LOST) {
-        job_fail(job, STATUS_STUCK, subject->span,
+        job_fail(job, STATUS_STUCK, span,
                  "the result uses a variable whose lambda was discarded, which a net erases");
     }
     // No redex is asked for: favouring one could unfold a recursion and starve the rest.
@@ -118,7 +117,7 @@ static void evaluate_on_host(Job *job, const Subject *subject, Text *text) {
     const CalculusSubject *state = subject->extra;
     Graph graph = graph_from_phrase(job, state->book, state->phrase);
     job_default_steps(job, DEFAULT_STEPS);
-    graph_normalize(&graph, subject->span);
+    graph_normalize(&graph, state->phrase->span);
     print_and_release(subject, &graph, text);
 }
 
@@ -140,7 +139,7 @@ static void load_abstract(Job *job, Book *book, const Source *sources, size_t co
 }
 
 #define SHARED_ENTRIES                                                                             \
-    .is_blank = calculi_is_blank, .read = read_subject, .open = open_subject, .plan = plan,        \
+    .classes = calculi_classes, .read = read_subject, .open = open_subject, .plan = plan,          \
     .build_net = build_net, .read_net = read_net, .evaluate_on_host = evaluate_on_host,            \
     .print_term = print_term, .print_result = print_result, .infers_boxes = true,                  \
     .why_net_sticks = "its net erases a variable that the result uses"

@@ -43,15 +43,11 @@ typedef struct CalculusParser {
 } CalculusParser;
 
 // clang-format off
-static const ByteClasses CLASSES = {
+const ByteClasses calculi_classes = {
     COMMON_BYTE_CLASSES, ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['\''] = BYTE_NAME,
     ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT, [0x80 ... 0xFF] = BYTE_UNICODE,
 };
 // clang-format on
-
-bool calculi_is_blank(const char *line, size_t length) {
-    return scanner_is_blank(CLASSES, line, length);
-}
 
 // The name that comes next. Empty if none does, or it is a keyword.
 static Name next_name(const CalculusParser *parser) {
@@ -93,7 +89,7 @@ static void explain(const Scanner *in, Unexpected *token) {
     }
 }
 
-static const Lexicon LEXICON = {CLASSES, NULL, explain};
+static const Lexicon LEXICON = {calculi_classes, NULL, explain};
 
 static uint32_t add_node(CalculusParser *parser, Syntax node) {
     VECTOR_PUSH(parser->in.job, parser->phrase->nodes, node);

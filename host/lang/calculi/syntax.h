@@ -59,10 +59,11 @@ typedef struct Labels {
     VECTOR(Name) names;
 } Labels;
 
+extern const uint8_t calculi_classes[];
+
 // Adds the source's definitions, each with its unchecked Phrase as `extra`.
 void calculi_parse_file(Job *job, Calculus calculus, const Source *source, Book *book);
 Phrase *calculi_parse_term(Job *job, Calculus calculus, const Source *source, Failures *warnings);
-bool calculi_is_blank(const char *line, size_t length);
 // Appends the phrase as it was written, on one line and without its comments.
 void calculi_print_source(Job *job, const Phrase *phrase, Text *text);
 
@@ -71,7 +72,7 @@ void calculi_check_book(Job *job, Calculus calculus, Book *book);
 void calculi_check_term(Job *job, Calculus calculus, const Book *book, Phrase *phrase,
                         Labels *labels);
 
-// Sets what checking promises of a phrase, once its names are resolved and its definitions checked.
+// Sets a phrase's last four fields, once its names are resolved and its definitions checked.
 void calculi_summarize(Job *job, const Book *book, Phrase *phrase);
 
 uint32_t labels_count(const Labels *labels);

@@ -87,7 +87,6 @@ void eac_read_subject(Job *job, const Book *book, const Source *source, EacReadi
     }
     subject->term = parsed.term;
     subject->notation = parsed.notation;
-    subject->span = parsed.span;
 }
 
 static void read_subject(Job *job, const Book *book, const Source *source, Subject *subject) {
@@ -99,13 +98,11 @@ void eac_open_subject(Job *job, const Book *book, const Definition *definition, 
     job_fail_if(job, definition->failure);
     subject->term = definition->term;
     subject->notation = parsed_of(definition)->notation;
-    subject->span = definition->span;
     subject->extra = (void *)parsed_of(definition)->unstratified;
 }
 
-void eac_plan_subject(Job *job, const Book *book, Subject *subject) {
+void eac_plan_subject(Job *job, Subject *subject) {
     (void)job;
-    (void)book;
     subject_plan_as_written(subject, subject->extra);
 }
 
@@ -114,7 +111,7 @@ const Language eac_language = {
     .extension = ".eac",
     .title = "Elementary Affine Calculus",
     .load = load,
-    .is_blank = parse_eac_is_blank,
+    .classes = eac_classes,
     .read = read_subject,
     .open = eac_open_subject,
     .plan = eac_plan_subject,

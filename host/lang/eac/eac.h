@@ -10,6 +10,6 @@ void eac_load_parsed(Job *job, Book *book, EacDefinitions all, bool unchecked);
 void eac_read_subject(Job *job, const Book *book, const Source *source, EacReading reading,
                       Subject *subject);
 void eac_open_subject(Job *job, const Book *book, const Definition *definition, Subject *subject);
-void eac_plan_subject(Job *job, const Book *book, Subject *subject);
+void eac_plan_subject(Job *job, Subject *subject);
 
 #endif

@@ -1,7 +1,7 @@
 #include "lang/eac/parser.h"
 
 // clang-format off
-static const ByteClasses CLASSES = {
+const ByteClasses eac_classes = {
     COMMON_BYTE_CLASSES, ['\v'] = BYTE_SPACE, ['\f'] = BYTE_SPACE, [0x80 ... 0xFF] = BYTE_UNICODE,
     ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['.'] = BYTE_NAME, ['~'] = BYTE_NAME,
     ['-'] = BYTE_COMMENT, ['/'] = BYTE_COMMENT,
@@ -13,10 +13,6 @@ static void explain(const Scanner *in, Unexpected *token) {
         token->hint =
             "a lambda is written [x] body; for plain λ-terms, use --lang lam or --lang lambda";
     }
-}
-
-bool parse_eac_is_blank(const char *text, size_t length) {
-    return scanner_is_blank(CLASSES, text, length);
 }
 
 static void begin_duplication(EacParser *parser, EacConstruct construct, Span name) {
@@ -156,4 +152,4 @@ static bool parse_heading(EacParser *parser, Span *name) {
 }
 
 const EacGrammar eac_grammar = {
-    {CLASSES, NULL, explain}, fill_hole, parse_heading, "a definition, such as `name = term`"};
+    {eac_classes, NULL, explain}, fill_hole, parse_heading, "a definition, such as `name = term`"};

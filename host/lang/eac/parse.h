@@ -42,6 +42,6 @@ EacDefinition eac_parse_term(Job *job, const Source *source, EacReading reading)
 void eac_parse_file(Job *job, const Source *source, EacReading reading,
                     EacDefinitions *definitions);
 
-bool parse_eac_is_blank(const char *text, size_t length);
+extern const uint8_t eac_classes[];
 
 #endif

@@ -6,8 +6,8 @@
 
 #include <inttypes.h>
 
-// How much a normalizer may keep for later checks. The larger a program, the more it costs to find
-// it all out again.
+// How much a normalizer may keep for later checks. It grows with the program, as the cost of
+// starting afresh does.
 enum { KEPT_BYTES = 8 << 20, KEPT_BYTES_PER_EXPR = 256 };
 
 static Expr *refer_to_type(Job *job, Expr *type, uint32_t rank) {

@@ -43,7 +43,6 @@ static void read_subject(Job *job, const Book *book, const Source *source, Subje
     subject->term = eatt_check_term(job, book, &program, declaration);
     subject->extra = JOB_MAKE(job, EattSubject, declaration, program.summary);
     subject->notation = notation_of(program.summary.dialect);
-    subject->span = declaration->body->span;
 }
 
 static void open_subject(Job *job, const Book *book, const Definition *definition,
@@ -53,11 +52,9 @@ static void open_subject(Job *job, const Book *book, const Definition *definitio
     subject->term = definition->term;
     subject->extra = JOB_MAKE(job, EattSubject, declaration_of(definition), program->summary);
     subject->notation = book->notation;
-    subject->span = definition->span;
 }
 
-static void plan(Job *job, const Book *book, Subject *subject) {
-    (void)book;
+static void plan(Job *job, Subject *subject) {
     const EattSubject *checked = subject->extra;
     const Declaration *declaration = checked->declaration;
     subject_plan_as_written(subject, declaration->unstratified);
@@ -95,7 +92,7 @@ const Language eatt_language = {
     .extension = ".eatt",
     .title = "EA-TT",
     .load = load,
-    .is_blank = eatt_is_blank,
+    .classes = eatt_classes,
     .read = read_subject,
     .open = open_subject,
     .plan = plan,

@@ -30,7 +30,7 @@ typedef struct EattParser {
 } EattParser;
 
 // clang-format off
-static const ByteClasses CLASSES = {
+const ByteClasses eatt_classes = {
     COMMON_BYTE_CLASSES, ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME,
     ['.'] = BYTE_NAME_PART, ['~'] = BYTE_NAME_PART,
     ['-'] = BYTE_DOUBLED_COMMENT, ['/'] = BYTE_DOUBLED_COMMENT, [0x80 ... 0xFF] = BYTE_UNICODE,
@@ -43,11 +43,7 @@ static void explain(const Scanner *in, Unexpected *token) {
     }
 }
 
-static const Lexicon LEXICON = {CLASSES, NULL, explain};
-
-bool eatt_is_blank(const char *line, size_t length) {
-    return scanner_is_blank(CLASSES, line, length);
-}
+static const Lexicon LEXICON = {eatt_classes, NULL, explain};
 
 static bool at_name(const Scanner *in) {
     return scanner_name(in).length;

@@ -148,8 +148,8 @@ static void conclude(TypeChecker *checker, Judgement *judgement, Value *type, co
 
 // ---- The rules
 
-// A `let` substitutes, so its term is checked at each use, but for one that keeps nothing and asks
-// no more than the latest did.
+// A `let` substitutes, so its term is checked at each use. A use that erasure drops is spared that
+// if the latest check already covers it.
 static void check_let_use(TypeChecker *checker, Judgement *judgement, TypedBinder *binder) {
     LetUse *use = &binder->latest_use;
     Occurrence site = judgement->site;

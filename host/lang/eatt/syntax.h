@@ -89,7 +89,7 @@ void eatt_parse_source(Job *job, Book *book, const Source *source, TextSummary *
 Declaration *eatt_parse_term(Job *job, const Source *source, TextSummary *summary,
                              Failures *warnings);
 
-bool eatt_is_blank(const char *line, size_t length);
+extern const uint8_t eatt_classes[];
 
 // Appends an expression that lies under binders with these names, outermost first.
 void eatt_show(Job *job, const Expr *expr, FreeNames outer, Dialect dialect, Text *text);

@@ -151,7 +151,7 @@ struct Change {
 
 static ElsaExpr *change_variables(ExprStore *store, ElsaExpr *root, Change *change) {
     Job *job = store->job;
-    // An address is even.
+    // Odd for a shift, so that it is no argument's address.
     uintptr_t key =
         change->argument ? (uintptr_t)change->argument : 2 * (uintptr_t)change->distance + 1;
     size_t base = store->frames.count;

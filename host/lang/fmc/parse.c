@@ -5,7 +5,7 @@
 #include "lang/fmc/literal.h"
 
 // clang-format off
-static const ByteClasses CLASSES = {
+const ByteClasses fmc_classes = {
     COMMON_BYTE_CLASSES, ['\v'] = BYTE_SPACE, ['\f'] = BYTE_SPACE, [0x80 ... 0xFF] = BYTE_UNICODE,
     ['0' ... '9'] = BYTE_NAME, ['_'] = BYTE_NAME, ['.'] = BYTE_NAME, ['-'] = BYTE_NAME,
     ['/'] = BYTE_DOUBLED_COMMENT, ['"'] = BYTE_QUOTE,
@@ -18,10 +18,6 @@ static void explain(const Scanner *in, Unexpected *token) {
     } else if (*in->at && strchr("+*/%&^<>", *in->at)) {
         token->hint = "each operator has its own bars: ||a * b| + c|";
     }
-}
-
-bool parse_fmc_is_blank(const char *text, size_t length) {
-    return scanner_is_blank(CLASSES, text, length);
 }
 
 static Span parse_new_name(Scanner *in) {
@@ -280,5 +276,7 @@ static bool parse_heading(EacParser *parser, Span *name) {
     return true;
 }
 
-const EacGrammar fmc_grammar = {
-    {CLASSES, NULL, explain}, fill_hole, parse_heading, "a definition, such as `def name: term`"};
+const EacGrammar fmc_grammar = {{fmc_classes, NULL, explain},
+                                fill_hole,
+                                parse_heading,
+                                "a definition, such as `def name: term`"};

@@ -14,6 +14,6 @@
 
 extern const EacGrammar fmc_grammar;
 
-bool parse_fmc_is_blank(const char *text, size_t length);
+extern const uint8_t fmc_classes[];
 
 #endif

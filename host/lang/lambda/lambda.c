@@ -90,7 +90,6 @@ static void describe(const Definition *parsed, Notation notation, Subject *subje
     subject->term = parsed->term;
     subject->free = free->names;
     subject->notation = notation;
-    subject->span = parsed->span;
 }
 
 static void read_term(Job *job, SyntaxChoice choice, const Book *book, const Source *source,
@@ -110,8 +109,7 @@ static void open_definition(Job *job, const Book *book, const Definition *defini
     describe(definition->term->definition, book->notation, subject);
 }
 
-static void plan(Job *job, const Book *book, Subject *subject) {
-    (void)book;
+static void plan(Job *job, Subject *subject) {
     Inference inference = infer_boxes(job, subject->term);
     subject->boxed = inference.boxed;
     subject->obstacle = inference.obstacle;
@@ -141,7 +139,7 @@ static void plan(Job *job, const Book *book, Subject *subject) {
                                .title = (language_title),                                          \
                                .infers_boxes = true,                                               \
                                .load = language##_load,                                            \
-                               .is_blank = lambda_is_blank,                                        \
+                               .classes = lambda_classes,                                          \
                                .read = language##_read,                                            \
                                .open = open_definition,                                            \
                                .plan = plan}

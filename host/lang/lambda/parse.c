@@ -49,7 +49,7 @@ typedef struct LambdaParser {
     FreeVariables free;
 } LambdaParser;
 
-// What a name means inside its own value, if nothing outside binds it, until it is seen there.
+// Stands for a name inside its own value. A use of it shows that the value is recursive.
 static const Definition BEING_DEFINED = {.number = NOT_IN_BOOK};
 
 static bool is_variable(const LambdaParser *parser, Name word) {

@@ -21,10 +21,6 @@ bool lambda_is_letter(uint32_t code_point) {
             (code_point < 0xF000 || code_point > 0xFFFF));
 }
 
-bool lambda_is_blank(const char *line, size_t length) {
-    return scanner_is_blank(lambda_classes, line, length);
-}
-
 static bool is_comparison(Name word) {
     return word.length == 2 && word.text[1] == '=' && strchr("=<>!/", word.text[0]);
 }

@@ -11,8 +11,6 @@ extern const ByteClasses lambda_classes;
 
 bool lambda_is_letter(uint32_t code_point);
 
-bool lambda_is_blank(const char *line, size_t length);
-
 Name lambda_word_slowly(const Scanner *in, Name start);
 
 // The name or keyword that comes next, or an empty one. Unlike scanner_name, it takes in the marks
