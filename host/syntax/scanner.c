@@ -131,7 +131,7 @@ static const Source *straighten_primes(const Scanner *scanner) {
     const Source *source = scanner->source;
     const char *end = source->text + source->length;
     Text text = {0};
-    for (const char *at = source->text, *next = at; at != end; at = next) {
+    for (const char *at = source->text, *next = NULL; at != end; at = next) {
         if (strncmp(at, "’", strlen("’")) == 0) {
             text_add(job, &text, "'");
             next = at + strlen("’");

@@ -85,6 +85,13 @@ __attribute__((noinline)) static NeedValue run_primitive(NeedMachine *machine, N
     if (instruction.kind == TERM_NUM) {
         return (NeedValue){VALUE_NUMBER, instruction.operand, thunk.first};
     }
+    if (instruction.kind == INSTRUCTION_ONCE) {
+        NeedValue *kept = &machine->cells[instruction.operand].value;
+        if (kept->kind == VALUE_UNSET) {
+            *kept = (NeedValue){VALUE_THUNK, thunk.first + 1, thunk.second};
+        }
+        return enter(machine, instruction.operand);
+    }
     begin_step(machine, thunk);
     if (instruction.kind == TERM_GET) {
         return run_get(machine, thunk);

@@ -8,6 +8,10 @@
 // bytes alive. So a term that diverges meets this limit within seconds and a gigabyte.
 enum { NEED_DEFAULT_STEPS = 50000000 };
 
+// The `index` of an application of a reference to the term's own leading variables, if all such
+// applications of that definition have the same arguments. They are then evaluated once.
+enum { SAME_AT_EACH_USE = 1 };
+
 // Appends the β-normal form of a closed term with its boxes, `cpy` and `get` erased, or fails
 // with STATUS_STUCK if that misuses a number or a pair. It may diverge, so the caller sets a step
 // limit. If it fails, `result` holds a true prefix of the normal form.

@@ -36,6 +36,8 @@ static void keep_code(NeedMachine *machine, uint32_t start) {
             } else if (instruction.kind == TERM_REF) {
                 keep_value(machine, instruction.operand);
                 break;
+            } else if (instruction.kind == INSTRUCTION_ONCE) {
+                keep_value(machine, instruction.operand);
             } else if (term_is_leaf(instruction.kind)) {
                 break;
             } else if (instruction_has_right(instruction.kind)) {

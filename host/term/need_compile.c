@@ -20,25 +20,36 @@ typedef struct NeedCompiler {
     VECTOR(PendingArgument) parts;
     VECTOR(Global) globals; // still to be compiled
     Table thunks;           // by the definition's address
+    Table applications;     // likewise
 } NeedCompiler;
 
-static uint32_t add_global(NeedCompiler *compiler, const Term *term) {
-    NeedMachine *machine = compiler->machine;
+static uint32_t add_cell(NeedMachine *machine, NeedValueKind kind) {
     if (!machine->free_count) {
         need_grow(machine, (size_t)machine->cell_count * 2);
     }
-    uint32_t thunk = need_store(machine, (NeedValue){VALUE_THUNK, 0, 0});
-    VECTOR_PUSH(machine->job, compiler->globals, (Global){term, thunk});
+    return need_store(machine, (NeedValue){kind, 0, 0});
+}
+
+static uint32_t add_global(NeedCompiler *compiler, const Term *term) {
+    uint32_t thunk = add_cell(compiler->machine, VALUE_THUNK);
+    VECTOR_PUSH(compiler->machine->job, compiler->globals, (Global){term, thunk});
     return thunk;
 }
 
-static uint32_t thunk_of(NeedCompiler *compiler, const Term *reference) {
-    Name address = {(const char *)&reference->definition, sizeof(const Definition *)};
-    uint32_t *thunk = table_place(compiler->machine->job, &compiler->thunks, address);
-    if (*thunk == TABLE_ABSENT) {
-        *thunk = add_global(compiler, reference->definition->term);
+// The cell that all uses of a reference share, or all of an application of one.
+static uint32_t cell_of(NeedCompiler *compiler, const Term *use) {
+    const Term *reference = use;
+    while (reference->kind == TERM_APP) {
+        reference = reference->left;
     }
-    return *thunk;
+    Name address = {(const char *)&reference->definition, sizeof(const Definition *)};
+    Table *table = use == reference ? &compiler->thunks : &compiler->applications;
+    uint32_t *cell = table_place(compiler->machine->job, table, address);
+    if (*cell == TABLE_ABSENT) {
+        *cell = use == reference ? add_global(compiler, reference->definition->term)
+                                 : add_cell(compiler->machine, VALUE_UNSET);
+    }
+    return *cell;
 }
 
 static uint32_t emit(NeedMachine *machine, TermKind kind, uint32_t operand) {
@@ -99,9 +110,12 @@ static void emit_spine(NeedCompiler *compiler, const Term *term) {
             emit(machine, TERM_VAR, term->index);
             return;
         case TERM_REF:
-            emit(machine, TERM_REF, thunk_of(compiler, term));
+            emit(machine, TERM_REF, cell_of(compiler, term));
             return;
         case TERM_APP:
+            if (term->index == SAME_AT_EACH_USE) {
+                emit(machine, INSTRUCTION_ONCE, cell_of(compiler, term));
+            }
             emit_application(compiler, term->right);
             if (compiler->checks != NEED_CHECKS_NUMBERS) {
                 emit_with_origin(machine, INSTRUCTION_CALLEE, 0, term->span);

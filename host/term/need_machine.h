@@ -9,6 +9,7 @@
 //      CPY          has one part, and is that part's value unless that is a function or a pair
 //      DUP          has one part, and is what that part's box holds
 //      CALLEE       has one part, and is that part's value if it can be applied
+//      ONCE         has one part, whose value it keeps in its operand for all with that operand
 //      GET          is followed by FST VAR0 SND VAR0 and then its body; its operand is the pair
 typedef struct Instruction {
     TermKind kind;
@@ -19,6 +20,7 @@ typedef struct Instruction {
 } Instruction;
 
 #define INSTRUCTION_CALLEE ((TermKind)(TERM_IF + 1))
+#define INSTRUCTION_ONCE ((TermKind)(TERM_IF + 2))
 
 static inline bool instruction_has_right(TermKind kind) {
     return term_has_right(kind) && kind != TERM_CPY && kind != TERM_DUP;
@@ -31,6 +33,7 @@ typedef enum NeedValueKind {
     VALUE_THUNK,    // code, environment
     VALUE_FUNCTION, // code of a lambda, environment
     VALUE_RUNNING,  // a thunk that is being evaluated, and holds on to nothing
+    VALUE_UNSET,    // of a ONCE that has not run yet
     VALUE_ALIAS,    // a value that this one is equal to
     VALUE_VARIABLE, // the depth of its binder in the result
     VALUE_STUCK,    // a neutral value, and its argument

@@ -42,6 +42,20 @@ JOB_TEST(shares_arguments_and_definitions) {
     expect_result(job, nested_text(job, 100, "let d = \\y. y", "; d = d d", " in d", ""), "\\a.a");
 }
 
+JOB_TEST(a_definition_with_free_variables_is_evaluated_once) {
+    enum { LINKS = 60 };
+    Text text = {0};
+    text_add(job, &text, PRELUDE "d0 = true true unused;");
+    for (int i = 1; i <= LINKS; i++) {
+        // Each link takes long enough for collections to come between its two uses.
+        text_format(job, &text, "d%d = d%d (sixteen (sixteen (four id)) d%d) e%d;", i, i - 1, i - 1,
+                    i % 3);
+    }
+    text_format(job, &text, "pair = \\k. k p d%d; q (pair true) (pair false p q)", LINKS);
+    job_restart(job, (Limits){.steps = 10000000});
+    expect_result(job, text_string(job, &text), "q p p");
+}
+
 typedef struct Loop {
     const Term *term;
     Form prefix;
@@ -173,6 +187,7 @@ int main(void) {
         cmocka_unit_test(finds_the_normal_form_if_there_is_one),
         cmocka_unit_test(erases_boxes_and_duplications),
         cmocka_unit_test(shares_arguments_and_definitions),
+        cmocka_unit_test(a_definition_with_free_variables_is_evaluated_once),
         cmocka_unit_test(loops_run_in_constant_space),
         cmocka_unit_test(plain_loops_are_seen),
         cmocka_unit_test(a_stream_that_is_taken_apart_is_no_loop),

@@ -18,6 +18,7 @@
 #include "base/minmax.h"
 #include "lang/lambda/spelling.h"
 #include "lang/lambda/words.h"
+#include "term/need.h"
 
 typedef enum LambdaConstruct { IN_TERM, IN_GROUP, IN_LAMBDA, IN_VALUE, IN_LET } LambdaConstruct;
 
@@ -104,10 +105,11 @@ static const Term *free_variable(LambdaParser *parser, Span span) {
 // A definition with free variables is a function of them, so each use passes them on.
 static const Term *use_definition(LambdaParser *parser, const Definition *definition, Span span) {
     const LambdaFreeVariables *free = definition->extra;
-    const Term *term = term_ref(parser->in.job, definition, span);
+    Term *term = term_ref(parser->in.job, definition, span);
     for (uint32_t i = 0; free && i < free->names.count; i++) {
         const Term *variable = free_variable(parser, free->first_uses[i]);
         term = term_new(parser->in.job, TERM_APP, term, variable, span);
+        term->index = i + 1 == free->names.count ? SAME_AT_EACH_USE : 0;
     }
     return term;
 }
