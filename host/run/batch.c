@@ -9,12 +9,6 @@ enum {
     MOST_INPUTS_ON_HOST = 256,
     LEAST_INPUTS_AWAY = 4096,
     MOST_INPUTS_AWAY = 65536,
-    // Under "auto", a batch tries the other device after this many inputs; or after a pack's worth,
-    // if they take this many steps each, since the host does the rest of their work in any case.
-    INPUTS_WORTH_A_TRIAL = 100000,
-    STEPS_WORTH_A_TRIAL = 256,
-    // What an input costs apart from its steps, counted in steps.
-    STEPS_AN_INPUT = 256,
 };
 
 // The host's blocks grow while they take less than this, and shrink when they take several times

@@ -1,15 +1,10 @@
 #include "run/devices.h"
 
 #include "base/machine.h"
+#include "run/placement.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-
-// Loading a GPU's driver and making a context takes about a quarter of a second. Work that has run
-// for twice that is slowed by half at the worst, if it was about to end.
-#define SECONDS_WORTH_A_DRIVER 0.5
-// And moving to a GPU that is open takes about a millisecond.
-#define SECONDS_WORTH_A_MOVE 0.01
 
 typedef struct Opening {
     OpenDevice *open;

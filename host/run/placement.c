@@ -1,10 +1,5 @@
 #include "run/placement.h"
 
-// Long enough for a net to spread over a GPU, and to ride out a narrow moment.
-#define WINDOW_SECONDS 0.02
-// After a trial that fails, the host runs for this many times what the trial cost.
-#define RETRY_FACTOR 16
-
 static double rate_since(Milestone start, Milestone now) {
     return (double)(now.work - start.work) / (now.seconds - start.seconds + 1e-9);
 }

@@ -6,6 +6,25 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+// Loading a GPU's driver and making a context takes about a quarter of a second. Work that has run
+// for twice that is slowed by half at the worst, if it was about to end.
+#define SECONDS_WORTH_A_DRIVER 0.5
+// And moving to a GPU that is open takes about a millisecond.
+#define SECONDS_WORTH_A_MOVE 0.01
+// Long enough for a net to spread over a GPU, and to ride out a narrow moment.
+#define WINDOW_SECONDS 0.02
+
+enum {
+    // After a trial that fails, the host runs for this many times what the trial cost.
+    RETRY_FACTOR = 16,
+    // A batch is worth a trial after this many inputs; or after one block, if they take this many
+    // steps each, since the host does the rest of their work in any case.
+    INPUTS_WORTH_A_TRIAL = 100000,
+    STEPS_WORTH_A_TRIAL = 256,
+    // What an input costs apart from its steps, counted in steps.
+    STEPS_AN_INPUT = 256,
+};
+
 // How far the work has come, in any unit, and when.
 typedef struct Milestone {
     double seconds;

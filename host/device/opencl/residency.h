@@ -63,7 +63,7 @@ static inline uint32_t gpu_items_per_unit(const GpuTraits *gpu) {
                                                    : LARGEST_REAL_GROUP;
 }
 
-// The hardware's limit. A kernel with many registers or much local memory gets fewer.
+// The hardware's limit. A kernel with many registers gets fewer.
 static inline uint32_t gpu_resident_items(const GpuTraits *gpu) {
     return gpu->units * gpu_items_per_unit(gpu);
 }

@@ -98,10 +98,10 @@ static uint32_t attribute(CUdevice device, CUdevice_attribute which) {
     IS(RESERVED_SHARED_MEMORY_PER_BLOCK): return spec.shared_reserved;
     IS(TOTAL_CONSTANT_MEMORY): return 64 << 10;
     IS(ASYNC_ENGINE_COUNT): return 2;
-    IS(UNIFIED_ADDRESSING): IS(CAN_MAP_HOST_MEMORY): IS(COOPERATIVE_LAUNCH):
+    IS(UNIFIED_ADDRESSING): IS(CAN_MAP_HOST_MEMORY):
     IS(VIRTUAL_MEMORY_MANAGEMENT_SUPPORTED): return true;
     IS(INTEGRATED): IS(KERNEL_EXEC_TIMEOUT): IS(CONCURRENT_KERNELS): IS(MANAGED_MEMORY):
-    IS(MEMORY_POOLS_SUPPORTED): return false;
+    IS(MEMORY_POOLS_SUPPORTED): IS(COOPERATIVE_LAUNCH): return false;
     default: misuse("an attribute that the model knows, not %d", (int)which);
     }
     // clang-format on

@@ -27,7 +27,6 @@ static const Error errors[] = {
     ERROR(ERROR_ILLEGAL_INSTRUCTION, "a kernel misused an instruction"),
     ERROR(ERROR_LAUNCH_TIMEOUT, "a kernel ran for too long"),
     ERROR(ERROR_LAUNCH_FAILED, "a kernel trapped or deadlocked"),
-    ERROR(ERROR_COOPERATIVE_LAUNCH_TOO_LARGE, "the blocks cannot all be resident"),
     ERROR(ERROR_UNKNOWN, "a failure for the test"),
 };
 

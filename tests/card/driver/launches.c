@@ -5,7 +5,7 @@
 #include "machine/machine.h"
 #include "memory.h"
 
-enum { GRID_AREA_BYTES = 64, MOST_PARAMETER_BYTES = 32768 };
+enum { MOST_PARAMETER_BYTES = 32768 };
 
 static void check_shape(const Launch *launch) {
     const Kernel *kernel = launch->kernel;
@@ -99,34 +99,4 @@ CUresult cuLaunchKernel(CUfunction function, unsigned grid_x, unsigned grid_y, u
     check_shape(&launch);
     launch.parameters = gather_arguments(launch.kernel, arguments, extra);
     return run(&launch, stream);
-}
-
-static CUresult run_cooperatively(Launch *launch, CUstream stream) {
-    static uint64_t grid_area;
-    uint32_t threads = (uint32_t)volume(launch->block);
-    uint64_t resident = resident_blocks(launch->kernel, threads, launch->dynamic_shared);
-    if (volume(launch->grid) > resident * spec.sms) {
-        return CUDA_ERROR_COOPERATIVE_LAUNCH_TOO_LARGE;
-    }
-    grid_area = grid_area ? grid_area : memory_allocate(GRID_AREA_BYTES, MEMORY_DEVICE, NULL);
-    if (!grid_area) {
-        return CUDA_ERROR_OUT_OF_MEMORY;
-    }
-    memset(memory_bytes(grid_area), 0, GRID_AREA_BYTES);
-    launch->grid_area = grid_area;
-    return run(launch, stream);
-}
-
-CUresult cuLaunchCooperativeKernel(CUfunction function, unsigned grid_x, unsigned grid_y,
-                                   unsigned grid_z, unsigned block_x, unsigned block_y,
-                                   unsigned block_z, unsigned shared, CUstream stream,
-                                   void **arguments) {
-    BEGIN(NEEDS_CONTEXT);
-    Launch launch = {.kernel = own_kernel(function),
-                     .grid = {grid_x, grid_y, grid_z},
-                     .block = {block_x, block_y, block_z},
-                     .dynamic_shared = shared};
-    check_shape(&launch);
-    launch.parameters = gather_arguments(launch.kernel, arguments, NULL);
-    return run_cooperatively(&launch, stream);
 }

@@ -25,9 +25,7 @@ static uint64_t special(const Warp *warp, enum Special which, uint32_t lane, uin
     case SPECIAL_CLOCK: return (uint32_t)now;
     case SPECIAL_CLOCK64: return now;
     case SPECIAL_TIMER: return (uint64_t)((double)now * 1e9 / spec.hertz);
-    case SPECIAL_DYNAMIC_SHARED: return launch->dynamic_shared;
-    case SPECIAL_GRID_AREA_HIGH: return launch->grid_area >> 32;
-    default: return (uint32_t)launch->grid_area;
+    default: return launch->dynamic_shared;
     }
     // clang-format on
 }

@@ -11,7 +11,6 @@ typedef struct Launch {
     uint32_t grid[3], block[3];
     uint32_t dynamic_shared;
     uint8_t *parameters;
-    uint64_t grid_area; // where the blocks of a cooperative launch meet
 } Launch;
 
 typedef struct CacheLine {

@@ -5,7 +5,7 @@
 static const char specials[] =
     "%tid.x %tid.y %tid.z %ntid.x %ntid.y %ntid.z %ctaid.x %ctaid.y %ctaid.z %nctaid.x %nctaid.y "
     "%nctaid.z %laneid %warpid %nwarpid %smid %nsmid %lanemask_eq %lanemask_lt %lanemask_le "
-    "%lanemask_gt %lanemask_ge %clock %clock64 %globaltimer %dynamic_smem_size %envreg1 %envreg2";
+    "%lanemask_gt %lanemask_ge %clock %clock64 %globaltimer %dynamic_smem_size";
 
 void unsupported(const Decoder *decoder) {
     refuse(decoder->parser, "unsupported instruction", decoder->name);
