@@ -31,11 +31,22 @@ static void count_steps(Engine *engine, uint32_t steps) {
     engine->stats.interactions += steps;
 }
 
+// Lifts that outnumber what the program could have written, and come thick and fast, are of data
+// that is copied once or twice. Fans do that as well, and on every worker at once.
+static void stop_lifting_data(Engine *engine, Heap *heap, NetState before) {
+    const NetState *net = &heap->control.net;
+    uint64_t lifts = net->templates - before.templates;
+    if (net->templates > engine->program_nodes + SPARE_LIFTS &&
+        net->steps - before.steps < lifts * STEPS_A_USEFUL_LIFT) {
+        heap_release_parked(heap);
+    }
+}
+
 static void load(Job *scratch, void *context) {
     const Loading *loading = context;
     Engine *engine = loading->engine;
     NetView net = loading->net ? *loading->net : heap_view(scratch, &engine->heap);
-    uint32_t steps = net.state.steps;
+    NetState before = net.state;
     bool on_gpu = loading->workspace->device->gpu_shape && engine->width == WIDTH_AS_FITS;
     if (on_gpu) {
         net = net_prepare(scratch, &net);
@@ -45,9 +56,10 @@ static void load(Job *scratch, void *context) {
     heap.job = engine->job;
     heap.workspace = loading->workspace;
     heap_load(&heap, &net);
+    stop_lifting_data(engine, &heap, before);
     engine->heap = heap;
     engine->scheduler = scheduler_start(&heap, engine->width);
-    count_steps(engine, net.state.steps - steps);
+    count_steps(engine, net.state.steps - before.steps);
 }
 
 static void load_in_scratch(Loading loading) {
@@ -63,6 +75,7 @@ static void load_in_scratch(Loading loading) {
 }
 
 void engine_load(Engine *engine, Workspace *workspace, const NetView *net) {
+    engine->program_nodes = net->state.nodes + net->library->code.count;
     load_in_scratch((Loading){engine, workspace, net});
     engine->stats.peak_redexes = greater((uint32_t)engine->stats.peak_redexes, net->state.pairs);
     engine->last_look = engine->effort;
@@ -146,8 +159,8 @@ static void relieve_swelling(Engine *engine) {
     engine->heap.is_swelling = false;
     if (net->parked > FEW_PARKED && net->pairs > net->parked) {
         uint32_t parked = net->parked;
-        net->parked = net->credit = engine->overtaken = 0;
-        heap_write_control(&engine->heap);
+        engine->overtaken = 0;
+        heap_release_parked(&engine->heap);
         heap_bring_to_top(&engine->heap, parked - 1);
     } else if (engine->overtaken) {
         restore_order(engine);
@@ -180,8 +193,7 @@ static void serve_need(Engine *engine, Reading reading) {
         pair = (uint32_t)((engine->effort * 0x9E3779B97F4A7C15U) >> 32) % greater(net->pairs, 1);
     }
     if (pair < net->parked && !may_stay_parked(engine)) {
-        net->parked = net->credit = 0;
-        heap_write_control(heap);
+        heap_release_parked(heap);
     }
     if (pair >= net->parked) {
         bring_to_top(engine, pair);
@@ -219,6 +231,7 @@ static void record(Engine *engine, Progress progress, double seconds) {
 static void run_phases(Engine *engine, uint64_t most_steps) {
     double start = read_clock(engine);
     bool on_gpu = device_of(engine)->gpu_shape;
+    NetState before = engine->heap.control.net;
     Progress progress;
     if (!on_gpu && engine->measure_width && engine->stats.interactions >= engine->next_probe) {
         progress =
@@ -228,6 +241,7 @@ static void run_phases(Engine *engine, uint64_t most_steps) {
     } else {
         progress = scheduler_advance(&engine->scheduler, &engine->heap, most_steps);
     }
+    stop_lifting_data(engine, &engine->heap, before);
     if (on_gpu) {
         engine->wide_enough =
             progress.wide_phases && progress.steps / progress.wide_phases >= GPU_WIDE_PHASE;

@@ -34,7 +34,8 @@ typedef struct Engine {
 
     Heap heap;
     Scheduler scheduler;
-    uint64_t effort; // see Progress
+    uint64_t program_nodes; // of the net as it was loaded, and its library
+    uint64_t effort;        // see Progress
     uint64_t last_look;
     uint64_t next_look;
     uint64_t look_spacing; // apart from their cost

@@ -205,6 +205,11 @@ bool heap_make_room(Heap *heap, Demand demand) {
            heap_reserve_scratch(heap, BUFFER_MARKS, marks_for(nodes) * sizeof(LiveMark));
 }
 
+void heap_release_parked(Heap *heap) {
+    heap->control.net.parked = heap->control.net.credit = 0;
+    heap_write_control(heap);
+}
+
 void heap_bring_to_top(Heap *heap, uint32_t pair) {
     const NetState *net = &heap->control.net;
     assert(pair >= net->parked && pair < net->pairs);

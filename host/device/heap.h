@@ -50,4 +50,7 @@ void heap_compact(Heap *heap);
 // it the last.
 void heap_bring_to_top(Heap *heap, uint32_t pair);
 
+// Leaves the parked copies to fans. No more are parked until steps have earned credit again.
+void heap_release_parked(Heap *heap);
+
 #endif
