@@ -1,5 +1,7 @@
 #include "support/testing.h"
 
+#include <stdlib.h>
+
 void expect_success(JobBody *body, void *context) {
     Job job;
     job_init(&job, (Limits){0}, NULL);
@@ -22,4 +24,9 @@ uint32_t random_below(uint64_t *seed, uint32_t bound) {
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
     bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
     return (uint32_t)((bits ^ (bits >> 31)) % bound);
+}
+
+uint32_t random_term_count(uint32_t usual) {
+    const char *asked = getenv("RANDOM_TERMS");
+    return asked ? (uint32_t)strtoul(asked, NULL, 10) : usual;
 }

@@ -353,23 +353,24 @@ static void compare_with_rules(Job *job, void *context) {
     }
 }
 
-static void compare_many(Calculus calculus, TreeRecipe recipe) {
-    enum { TERMS = 2000 };
+static void compare_many(Calculus calculus, TreeRecipe recipe, int count) {
     Comparison comparison = {calculus, recipe, .seed = 6};
-    for (int i = 0; i < TERMS; i++) {
+    for (int i = 0; i < count; i++) {
         expect_success(compare_with_rules, &comparison);
     }
-    assert_in_range(comparison.compared, TERMS / 3, TERMS);
-    assert_true(recipe.reuse || comparison.with_projections > TERMS / 10);
+    print_message("%d terms, %d compared\n", count, comparison.compared);
+    assert_in_range(comparison.compared, count / 3, count);
+    assert_true(recipe.reuse || comparison.with_projections > count / 10);
 }
 
 static void random_terms_agree_with_the_rules(__attribute__((unused)) void **state) {
+    int count = (int)random_term_count(6000);
     for (uint32_t stray_percent = 0; stray_percent <= 30; stray_percent += 30) {
-        compare_many(CALCULUS_ABSTRACT, (TreeRecipe){30, 1, stray_percent, true, false});
-        compare_many(CALCULUS_ULTIMATE, (TreeRecipe){30, 3, stray_percent, true, false});
+        compare_many(CALCULUS_ABSTRACT, (TreeRecipe){30, 1, stray_percent, true, false}, count / 2);
+        compare_many(CALCULUS_ULTIMATE, (TreeRecipe){30, 3, stray_percent, true, false}, count / 4);
     }
-    compare_many(CALCULUS_ULTIMATE, (TreeRecipe){25, 1, 0, false, true});
-    compare_many(CALCULUS_ULTIMATE, (TreeRecipe){15, 3, 0, true, true});
+    compare_many(CALCULUS_ULTIMATE, (TreeRecipe){25, 1, 0, false, true}, count / 4);
+    compare_many(CALCULUS_ULTIMATE, (TreeRecipe){15, 3, 0, true, true}, count / 4);
 }
 
 // Inside a pair, a λ-term is reduced by deep copies, and no longer by the λ-calculus's evaluators.

@@ -288,7 +288,8 @@ static int tear_down(void **state) {
 
 int main(int argc, char **argv) {
     Bench bench = {.selector = argc > 1 ? argv[1] : "cpu",
-                   .count = argc > 2 ? (uint32_t)strtoul(argv[2], NULL, 10) : 3000,
+                   .count =
+                       argc > 2 ? (uint32_t)strtoul(argv[2], NULL, 10) : random_term_count(3000),
                    .seed = argc > 3 ? strtoull(argv[3], NULL, 10) : 1};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_prestate_setup_teardown(random_terms, set_up, tear_down, &bench),
