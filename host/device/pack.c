@@ -60,7 +60,7 @@ uint32_t pack_add(Job *job, Pack *pack, const NetView *net) {
     assert(net->state.nodes);
     VECTOR_PUSH(job, pack->nets,
                 net->state.nodes <= MOST_PACKED_NODES ? add_image(job, &pack->images, net)
-                                              : set_aside(job, net));
+                                                      : set_aside(job, net));
     return (uint32_t)pack->nets.count - 1;
 }
 
