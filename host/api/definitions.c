@@ -10,7 +10,7 @@ typedef struct Request {
 
 static const Language *language_for(Job *job, const Request *request, const Language *otherwise) {
     const Language *language = request->language ? language_find(request->language) : otherwise;
-    if (!language) {
+    if (request->language && !language) {
         job_fail(job, STATUS_USAGE, NO_SPAN,
                  "'%.*s' is not a language of terms; use eac, fmc, lam, lambda, ult, ac or eatt",
                  NAME_ARGS(name_of(request->language)));

@@ -6,6 +6,7 @@
 #include "cli/interrupt.h"
 #include "cli/trial.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -220,6 +221,7 @@ static Round run_round(const Benchmark *benchmark, Workload workload, size_t cou
     Round round = {workload, .count = count};
     WorkloadText text;
     bool written = workload_write(&text, workload);
+    assert(count <= MOST_ENTRANTS);
     for (size_t i = 0; i < count; i++) {
         Trial *trial = &round.trials[i];
         *trial = written ? trial_run(benchmark->entrants[i].session,

@@ -15,7 +15,8 @@ class Examples(unittest.TestCase):
 
     def test_results(self):
         for path in PROGRAMS:
-            for device in DEVICES:
+            # These are slow, and fmc_test.py runs them on every device.
+            for device in ["cpu"] if path.suffix == ".fmc" else DEVICES:
                 with self.subTest(example=path.name, device=device):
                     (stated,) = re.findall(r"(?m)^(?:--|//) Result: (.*)$", path.read_text("utf-8"))
                     done = run("--device", device, path)

@@ -19,6 +19,8 @@ SETTINGS = os.environ | {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "OMPI_MCA_pml": "ob1",
+    # After a failure, mpirun would wait two seconds for ranks that have already ended.
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
 }
 ENVIRONMENT = SETTINGS | {
     "OMPI_MCA_btl": "self,vader",
