@@ -6,7 +6,6 @@
 #include "cli/interrupt.h"
 #include "cli/trial.h"
 
-#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -219,16 +218,17 @@ static void print_round(Benchmark *benchmark, const Round *round) {
 
 static Round run_round(const Benchmark *benchmark, Workload workload, size_t count) {
     Round round = {workload, .count = count};
+    int worst = 0;
     WorkloadText text;
     bool written = workload_write(&text, workload);
-    assert(count <= MOST_ENTRANTS);
     for (size_t i = 0; i < count; i++) {
         Trial *trial = &round.trials[i];
         *trial = written ? trial_run(benchmark->entrants[i].session,
                                      benchmark->cli->options->library, workload, &text)
                          : (Trial){"limit", EXIT_LIMIT, .problem = "out of memory"};
-        round.exit_code = trial->exit_code > round.exit_code ? trial->exit_code : round.exit_code;
+        worst = trial->exit_code > worst ? trial->exit_code : worst;
     }
+    round.exit_code = worst;
     workload_free(&text);
     return round;
 }

@@ -36,14 +36,16 @@ int workload_find(Workload *workload, const char *name, Output *errors) {
             *workload = (Workload){family, (unsigned)size};
             (void)snprintf(known, sizeof known, "%s-1 to %s-%u", family->name, family->name,
                            family->most);
-            return size && size <= family->most
-                       ? 0
-                       : complain(errors, EXIT_USAGE, "'", name, "' is not a workload; use ", known,
-                                  NULL);
+            if (size && size <= family->most) {
+                return 0;
+            }
+            complain(errors, EXIT_USAGE, "'", name, "' is not a workload; use ", known, NULL);
+            return EXIT_USAGE;
         }
     }
-    return complain(errors, EXIT_USAGE, "'", name,
-                    "' is not a workload such as tree-20; the families are", known, NULL);
+    complain(errors, EXIT_USAGE, "'", name, "' is not a workload such as tree-20; the families are",
+             known, NULL);
+    return EXIT_USAGE;
 }
 
 static bool close_stream(FILE *file) {

@@ -70,8 +70,8 @@ void worker_serve(eac_session *session, const Options *options, const char *batc
     worker.report = (Report){.options = options,
                              .results = &worker.outputs[RESULTS_TEXT],
                              .errors = &worker.outputs[ERRORS_TEXT],
-                             .held_warnings = held_warnings,
                              .noted_host = true};
+    worker.report.held_warnings = held_warnings;
     worker.note_report = (Report){.options = options,
                                   .results = &worker.outputs[RESULTS_TEXT],
                                   .errors = &worker.outputs[NOTE_TEXT]};
