@@ -10,6 +10,7 @@
 #include <glob.h>
 #include <histedit.h>
 #include <limits.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
@@ -30,6 +31,7 @@ struct Editor {
     char history_path[PATH_MAX]; // empty if there is no place for it
     FILE *terminal;
     const char *prompt;
+    bool was_typed_ahead; // keys were waiting when this line's prompt was shown
     Vocabulary *vocabulary;
     void *context;
 };
@@ -137,6 +139,13 @@ static unsigned char complete(EditLine *line, int key) {
     return outcome;
 }
 
+// A Ctrl-D that was typed while a term ran arrives as a NUL, once the terminal is in raw mode.
+static unsigned char end_if_typed_ahead(EditLine *line, int key) {
+    (void)key;
+    const LineInfo *info = the_editor->el_line(line);
+    return the_editor->was_typed_ahead && info->lastchar == info->buffer ? CC_EOF : CC_NORM;
+}
+
 static void place_history(char path[PATH_MAX]) {
     const char *state = getenv("XDG_STATE_HOME");
     bool has_state = state && *state == '/';
@@ -187,6 +196,8 @@ Editor *editor_open(FILE *terminal, Vocabulary *vocabulary, void *context) {
     editor->el_set(line, EL_HIST, editor->history, editor->lines);
     editor->el_set(line, EL_ADDFN, "complete", "Complete a name", complete);
     editor->el_set(line, EL_BIND, "^I", "complete", NULL);
+    editor->el_set(line, EL_ADDFN, "end-if-typed-ahead", "End the input", end_if_typed_ahead);
+    editor->el_set(line, EL_BIND, "^@", "end-if-typed-ahead", NULL);
     editor->el_set(line, EL_BIND, "^R", "em-inc-search-prev", NULL);
     editor->el_set(line, EL_BIND, "^W", "ed-delete-prev-word", NULL);
     editor->el_set(line, EL_BIND, "\033[3~", "ed-delete-next-char", NULL);
@@ -207,6 +218,9 @@ void editor_close(Editor *editor) {
 const char *editor_read(Editor *editor, const char *prompt) {
     int length = 0;
     editor->prompt = prompt;
+    // libedit would enter raw mode only after the prompt, and so mistake a quick Ctrl-D.
+    editor->el_set(editor->line, EL_PREP_TERM, 1);
+    editor->was_typed_ahead = poll(&(struct pollfd){fileno(stdin), POLLIN, 0}, 1, 0) > 0;
     const char *text = editor->el_gets(editor->line, &length);
     if (text && text[strspn(text, " \t\n")]) {
         HistEvent event;

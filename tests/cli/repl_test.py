@@ -153,6 +153,16 @@ class WithoutLibedit(unittest.TestCase):
         self.assertIn(f"\n{TRUE}\n", self.type("kept\n"))
         self.assertIsNone(self.process.poll())
 
+    def test_ctrl_d_may_be_typed_ahead(self):
+        # The prompt waits in :load until the pipe is closed.
+        pipe = Path(self.environment["XDG_STATE_HOME"], "pipe")
+        os.mkfifo(pipe)
+        self.type(f":load {pipe}\n", "")
+        with open(pipe, "w"):
+            self.type("[x] [y] x\n\x04", r"\[y\] x\n")
+        self.type("", re.escape(TRUE))
+        self.assertEqual(self.process.wait(PATIENCE), 0)
+
     def test_history_and_completion(self):
         self.type("long_name = [x] x\n")
         self.assertIn("`long` is not defined", self.type("long\t\n"))
