@@ -52,8 +52,7 @@ enum {
     // Lifting on a GPU may visit this many nodes in vain at first: a few milliseconds' worth.
     GPU_CREDIT = 1 << 13,
     // Past one lift for each node of the program and this many more, lifting goes on only while a
-    // lift
-    // is followed by about as many steps as it takes the time of.
+    // lift is followed by about as many steps as it takes the time of.
     SPARE_LIFTS = 512,
     STEPS_A_USEFUL_LIFT = 64,
 };

@@ -41,6 +41,7 @@ ReadingState net_run(Job *job, Workspace *workspace, const NetView *net, NetRead
         }
     }
     run->stats = engine.stats;
+    run->templates = engine.heap.control.net.templates;
     return state;
 }
 

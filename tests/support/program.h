@@ -26,6 +26,7 @@ typedef struct Run {
 
     RunStats stats;
     uint32_t moves;
+    uint32_t templates; // at the end, lifted ones included
     bool unfolded; // the result needed a second run
 } Run;
 

@@ -111,20 +111,32 @@ JOB_TEST(open_functions_fuse) {
     }
 }
 
-JOB_TEST(a_function_with_a_copy_inside_it_is_lifted_before_it_is_copied) {
+// A tree of 2^depth closures, each of which holds the pair that its path has computed.
+static const char *closures(Job *job, int depth, const char *left) {
     Text main = {0};
     text_add(job, &main,
              "[F0 = |[s] [S = s] [C = |[b] (S [p] [q] (xor b (xor p q)))] |(C (C true))] ");
-    for (int i = 1; i <= 15; i++) {
+    for (int i = 1; i <= depth; i++) {
         text_format(job, &main,
-                    "[F%d = |[s] [S = s] [L = (F%d |S)] [R = (F%d |(S [p] [q] (pair q p)))] "
+                    "[F%d = |[s] [S = s] [L = (F%d |%s)] [R = (F%d |(S [p] [q] (pair q p)))] "
                     "|(xor L R)] ",
-                    i, i - 1, i - 1);
+                    i, i - 1, left, i - 1);
     }
-    text_add(job, &main, "|(F15 |(pair true false))");
-    Trial trial = {source(job, 1, 1, text_string(job, &main)), .run.width = WIDTH_ALWAYS_NARROW,
+    text_format(job, &main, "|(F%d |(pair true false))", depth);
+    return source(job, 1, 1, text_string(job, &main));
+}
+
+JOB_TEST(a_function_with_a_copy_inside_it_is_lifted_before_it_is_copied) {
+    Trial trial = {closures(job, 15, "S"), .run.width = WIDTH_ALWAYS_NARROW,
                    .limits.memory = 2 * MEGABYTE};
     assert_string_equal(outcome(job, &trial), FALSE_TEXT);
+}
+
+JOB_TEST(data_that_is_copied_once_or_twice_is_left_to_fans) {
+    Trial trial = {closures(job, 15, "(S [p] [q] (pair q (not p)))"),
+                   .run.width = WIDTH_ALWAYS_NARROW};
+    assert_string_equal(outcome(job, &trial), FALSE_TEXT);
+    assert_in_range(trial.run.templates, 1, 1 << 13);
 }
 
 JOB_TEST(discarded_work_is_not_fatal) {
@@ -352,6 +364,7 @@ int main(void) {
         cmocka_unit_test(open_functions_are_iterated_in_little_memory),
         cmocka_unit_test(open_functions_fuse),
         cmocka_unit_test(a_function_with_a_copy_inside_it_is_lifted_before_it_is_copied),
+        cmocka_unit_test(data_that_is_copied_once_or_twice_is_left_to_fans),
         cmocka_unit_test(discarded_work_is_not_fatal),
         cmocka_unit_test(a_costly_branch_does_not_starve_its_condition),
         cmocka_unit_test(step_limit_is_reported),
