@@ -26,7 +26,15 @@ uint32_t random_below(uint64_t *seed, uint32_t bound) {
     return (uint32_t)((bits ^ (bits >> 31)) % bound);
 }
 
-uint32_t random_term_count(uint32_t usual) {
-    const char *asked = getenv("RANDOM_TERMS");
+static uint32_t asked_for(const char *variable, uint32_t usual) {
+    const char *asked = getenv(variable);
     return asked ? (uint32_t)strtoul(asked, NULL, 10) : usual;
+}
+
+uint32_t random_term_count(uint32_t usual) {
+    return asked_for("RANDOM_TERMS", usual);
+}
+
+uint32_t random_seed(uint32_t usual) {
+    return asked_for("RANDOM_SEED", usual);
 }

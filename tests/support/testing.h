@@ -27,7 +27,9 @@ const Source *source_of(Job *job, const char *text);
 // A number below `bound`, from a sequence that is the same on every machine.
 uint32_t random_below(uint64_t *seed, uint32_t bound);
 
-// How many random terms a test tries: the usual number, unless RANDOM_TERMS asks for another.
+// How many random terms a test tries, and which: the usual, unless RANDOM_TERMS or RANDOM_SEED is
+// set.
 uint32_t random_term_count(uint32_t usual);
+uint32_t random_seed(uint32_t usual);
 
 #endif

@@ -354,7 +354,7 @@ static void compare_with_rules(Job *job, void *context) {
 }
 
 static void compare_many(Calculus calculus, TreeRecipe recipe, int count) {
-    Comparison comparison = {calculus, recipe, .seed = 6};
+    Comparison comparison = {calculus, recipe, .seed = random_seed(6)};
     for (int i = 0; i < count; i++) {
         expect_success(compare_with_rules, &comparison);
     }

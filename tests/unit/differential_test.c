@@ -1,6 +1,6 @@
 // The net on one device, by every path, against both host evaluators.
 //
-//     differential_test [DEVICE [COUNT [SEED]]]
+//     differential_test [DEVICE [COUNT [SEED [THREADS]]]]
 #include "device/device.h"
 #include "device/pack.h"
 #include "support/program.h"
@@ -16,6 +16,7 @@ typedef struct Bench {
     const char *selector;
     uint32_t count;
     uint64_t seed;
+    uint32_t threads;
     uint32_t unfolded; // results that needed a second run
     Device device;
     Workspace engine;
@@ -270,7 +271,7 @@ static void larger_programs(void **state) {
 static void open_device(Job *job, void *context) {
     Bench *bench = context;
     DeviceInfo info = device_find(job, bench->selector);
-    device_open(job, &bench->device, &info, 3);
+    device_open(job, &bench->device, &info, bench->threads);
     bench->engine.device = bench->packs.device = &bench->device;
 }
 
@@ -286,11 +287,15 @@ static int tear_down(void **state) {
     return 0;
 }
 
+static uint32_t argument_or(int argc, char **argv, int index, uint32_t usual) {
+    return index < argc ? (uint32_t)strtoul(argv[index], NULL, 10) : usual;
+}
+
 int main(int argc, char **argv) {
     Bench bench = {.selector = argc > 1 ? argv[1] : "cpu",
-                   .count =
-                       argc > 2 ? (uint32_t)strtoul(argv[2], NULL, 10) : random_term_count(3000),
-                   .seed = argc > 3 ? strtoull(argv[3], NULL, 10) : 1};
+                   .count = argument_or(argc, argv, 2, random_term_count(3000)),
+                   .seed = argument_or(argc, argv, 3, random_seed(1)),
+                   .threads = argument_or(argc, argv, 4, 3)};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_prestate_setup_teardown(random_terms, set_up, tear_down, &bench),
         cmocka_unit_test_prestate_setup_teardown(random_numeric_terms, set_up, tear_down, &bench),

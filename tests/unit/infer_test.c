@@ -129,7 +129,7 @@ static void survey_one(Job *job, void *context) {
 
 static void survey_many(Workspace *workspace, Generator *generate, uint32_t least_percent) {
     const uint32_t count = random_term_count(6000) / 2;
-    Survey survey = {.workspace = workspace, .generate = generate, .seed = 1};
+    Survey survey = {.workspace = workspace, .generate = generate, .seed = random_seed(1)};
     for (uint32_t i = 0; i < count; i++) {
         expect_success(survey_one, &survey);
     }
