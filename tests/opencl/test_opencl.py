@@ -66,12 +66,12 @@ class Moves(OpenClTest):
             for call in "clCreateContext", "clCreateBuffer", "clEnqueueNDRangeKernel":
                 with self.subTest(call):
                     fault = f"{call}:{ALLOCATION_FAILURE}"
-                    self.assert_carries_on(work, DRIVER_FAULT=fault, EAC_GPU_SHAPE=1)
+                    self.assert_carries_on(work, DRIVER_FAULT=fault)
 
     def test_memory_runs_out_after_the_move(self):
         self.device = "auto:0"
         work = fold_of_tree(4, 4)
-        self.check_memory_running_out_after_a_move(work, ALLOCATION_FAILURE, EAC_GPU_SHAPE=1)
+        self.check_memory_running_out_after_a_move(work, ALLOCATION_FAILURE)
 
     def test_a_batch_runs_in_little_memory(self):
         work = self.batch_of(["([x] x [y] y)"] * 5000, ["[a] a"] * 5000)
