@@ -174,7 +174,7 @@ static void put_sorted(FILE *file, unsigned n, unsigned outer,
         for (unsigned depth = n - nodes_at(leaf, n); depth < n; depth++) {
             open_pair(file, outer + depth);
         }
-        put_leaf(file, leaf >> (n - 1), outer + n);
+        put_leaf(file, leaf >= (1U << n) / 2, outer + n);
         repeat(file, ")", nodes_at(leaf + 1, n));
     }
 }

@@ -188,12 +188,14 @@ static BatchLaunch plan_launch(const Job *job, const Pack *pack, const Workspace
     Tuning tuning = tuning_for(workspace->device);
     launch.workers = lesser(lesser(launch.nets, tuning.wide.workers),
                             affordable_workers(job, workspace, launch.room));
-    assert(launch.workers > 0 && launch.nets / launch.workers > 0);
+    assert(launch.workers > 0);
     launch.items = launch.workers;
     launch.upkeep = tuning.batch_steps;
     if (workspace->device->gpu_shape) {
         // A worker that takes several nets shares its time out among them.
-        launch.upkeep = parts_for(launch.upkeep, parts_for(launch.nets, launch.workers));
+        uint32_t turns = parts_for(launch.nets, launch.workers);
+        assert(turns > 0);
+        launch.upkeep = parts_for(launch.upkeep, turns);
         launch.items = tuning.wide.workers;
     }
     launch.steps = lesser(launch.steps, launch.upkeep);

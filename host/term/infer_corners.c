@@ -64,7 +64,8 @@ static size_t find_shapes(const Tree *tree, const uint32_t *faults, Shape *shape
 const Term *infer_reduce_corners(Job *job, const Tree *tree, const uint32_t *faults,
                                  uint64_t steps) {
     Shape *shapes = JOB_ARRAY(job, Shape, tree->count);
-    uint64_t share = steps / larger(find_shapes(tree, faults, shapes), 1);
+    uint64_t corners = find_shapes(tree, faults, shapes);
+    uint64_t share = corners ? steps / corners : 0;
     uint32_t *depths = infer_depths(job, tree);
     Term *terms = infer_unflatten(job, tree, depths);
     bool changed = false;

@@ -1,14 +1,17 @@
-# libFuzzer targets, which scripts/fuzz builds with clang and runs. Any other build only compiles
-# their sources, so that they stay correct and are linted.
+# libFuzzer targets, which scripts/fuzz builds and runs. They need clang and a sanitizer. Any other
+# build only compiles their sources, so that they stay correct and are linted.
 add_library(fuzzing OBJECT fuzzing.c)
 target_link_libraries(fuzzing PUBLIC eac::static)
-add_custom_target(fuzzers)
+
+if(EAC_SANITIZE AND CMAKE_C_COMPILER_ID MATCHES Clang)
+  set(has_libfuzzer ON)
+endif()
 
 function(eac_add_fuzzer name source)
-  if(EAC_SANITIZE MATCHES fuzzer-no-link)
-    add_executable(fuzz-${name} ${source})
+  if(has_libfuzzer)
+    add_executable(fuzz-${name} EXCLUDE_FROM_ALL ${source})
+    target_compile_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
     target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
-    add_dependencies(fuzzers fuzz-${name})
   else()
     add_library(fuzz-${name} OBJECT ${source})
   endif()
@@ -18,7 +21,7 @@ endfunction()
 
 eac_add_fuzzer(pipeline pipeline_fuzzer.c)
 eac_add_fuzzer(eac parser_fuzzer.c)
-if(EAC_SANITIZE MATCHES fuzzer-no-link)
+if(has_libfuzzer)
   foreach(extension fmc lam ult ac lc eatt)
     eac_add_fuzzer(${extension} parser_fuzzer.c)
   endforeach()

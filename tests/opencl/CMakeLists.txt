@@ -14,8 +14,8 @@ function(add_opencl_test driver name shape)
   add_test(NAME ${test} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/with-driver ${driver} ${ARGN})
   set_property(TEST ${test} PROPERTY SKIP_RETURN_CODE 77)
   set_property(TEST ${test} PROPERTY ENVIRONMENT EAC_GPU_SHAPE=${shape} ${environment})
-  # One at a time, so that the kernels are compiled once.
-  set_property(TEST ${test} PROPERTY RESOURCE_LOCK ${driver})
+  # One at a time, so that the kernels are compiled once; and so they must start first.
+  set_tests_properties(${test} PROPERTIES RESOURCE_LOCK ${driver} COST 1000)
 endfunction()
 
 add_executable(every_kernel_test every_kernel_test.c)

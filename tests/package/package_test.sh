@@ -112,7 +112,8 @@ pkg_config)
     ;;
 fetch_content)
     make_repository
-    build_with_cmake -DEAC_REPOSITORY="file://$scratch/repository" -DEAC_CUDA=OFF
+    build_with_cmake -DEAC_REPOSITORY="file://$scratch/repository" -DEAC_CUDA=OFF \
+        -DCMAKE_BUILD_TYPE=Debug
     ;;
 subproject_flags)
     make_repository
