@@ -27,7 +27,7 @@ typedef struct Run {
     RunStats stats;
     uint32_t moves;
     uint32_t templates; // at the end, lifted ones included
-    bool unfolded; // the result needed a second run
+    bool unfolded;      // the result needed a second run
 } Run;
 
 // Reduces a net in the engine, until the reader has the last word.
