@@ -61,19 +61,9 @@ INLINE Loner new_loner(Buffers buffers, uint32_t library_templates, Room room, N
     return loner;
 }
 
-// Compiled once for both kernels, with what is constant for a lone worker.
-OUTLINE Stop reduce_alone(Worker *state) {
-    Worker worker = *state;
-    worker.settled = 0;
-    worker.stride = 1;
-    Stop stop = reduce(&worker);
-    state->next = worker.next;
-    state->remembered = worker.remembered;
-    state->top = worker.top;
-    state->steps = worker.steps;
-    state->wanted_nodes = worker.wanted_nodes;
-    state->wanted_pairs = worker.wanted_pairs;
-    return stop;
+// Compiled once for both kernels.
+OUTLINE Stop reduce_alone(Worker *worker) {
+    return reduce(worker, 0, 1);
 }
 
 OUTLINE void promote_alone(Loner *loner) {

@@ -154,11 +154,26 @@ INLINE Stop take_step(Worker *worker) {
     return NOT_STOPPED;
 }
 
-INLINE Stop reduce(Worker *worker) {
+// Works on a copy of the worker, which can stay in registers. A caller passes `settled` and
+// `stride` so that what it knows of them is compiled into the rules.
+INLINE Stop reduce(Worker *state, Port settled, uint32_t stride) {
+    Worker worker = *state;
+    worker.settled = settled;
+    worker.stride = stride;
     Stop stop = NOT_STOPPED;
     WHILE_IN_STEP (stop == NOT_STOPPED) {
-        stop = take_step(worker);
+        stop = take_step(&worker);
     }
+    state->next = worker.next;
+    state->remembered = worker.remembered;
+    state->top = worker.top;
+    if (settled) {
+        state->limit = worker.limit;
+        state->deferred = worker.deferred;
+    }
+    state->steps = worker.steps;
+    state->wanted_nodes = worker.wanted_nodes;
+    state->wanted_pairs = worker.wanted_pairs;
     return stop;
 }
 

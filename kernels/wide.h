@@ -33,6 +33,11 @@ INLINE uint32_t pairs_dealt(NetState net, WideLaunch launch) {
     return may_run ? lesser(net.pairs - net.parked, launch.items * launch.dealt) : 0;
 }
 
+// By itself, the loop has all of a core's registers.
+OUTLINE Stop reduce_shared(Worker *worker) {
+    return reduce(worker, greater(worker->settled, 1), ON_CORES ? 1 : worker->stride);
+}
+
 // Returns whether the heap has room for more.
 INLINE bool promote_shared(Worker *worker, Buffers buffers, Room room) {
     Collection range = nursery_range(worker, buffers.marks);
@@ -54,7 +59,7 @@ INLINE void work_until_phase_ends(Worker *worker, Buffers buffers, WideLaunch la
     bool going_on = true;
     WHILE_IN_STEP (going_on) {
         uint32_t steps = worker->steps;
-        Stop stop = reduce(worker);
+        Stop stop = reduce_shared(worker);
         if (stop == OUT_OF_ROOM && worker->next == worker->nursery && worker->steps == steps) {
             SHARED_RAISE(&control->tally.wanted_nodes, worker->wanted_nodes);
             SHARED_RAISE(&control->tally.wanted_pairs, worker->wanted_pairs);
