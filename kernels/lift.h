@@ -15,7 +15,8 @@ typedef struct Lifter {
     NetState *net;
     Room room;
     GLOBAL Member *members;
-    uint32_t visited; // nodes, over all attempts
+    uint32_t most_nodes; // of the outermost function
+    uint32_t visited;    // nodes, over all attempts
 } Lifter;
 
 INLINE bool is_member(const Worker *worker, Port address) {
@@ -45,8 +46,8 @@ INLINE Port straighten(Worker *worker, Port slot) {
     return port;
 }
 
-// Lists and marks the nodes that a lambda holds, leading lambdas first. Stops at LIFT_NODES.
-INLINE uint32_t enlist_all(Lifter *lifter, Port lambda) {
+// Lists and marks the nodes that a lambda holds, leading lambdas first. Stops at `most`.
+INLINE uint32_t enlist_all(Lifter *lifter, Port lambda, uint32_t most) {
     Worker *worker = lifter->worker;
     Port header = worker->words[lambda];
     uint32_t count = 0;
@@ -58,7 +59,7 @@ INLINE uint32_t enlist_all(Lifter *lifter, Port lambda) {
     }
     for (uint32_t i = 0; i < count; i++) {
         NOT_UNROLLED
-        for (uint32_t slot = FIRST_SLOT; slot <= THIRD_SLOT && count < LIFT_NODES; slot++) {
+        for (uint32_t slot = FIRST_SLOT; slot <= THIRD_SLOT && count < most; slot++) {
             holder = lifter->members[i].port + slot;
             Port port = straighten(worker, holder);
             if (is_node(port) && !is_member(worker, port)) {
@@ -185,10 +186,11 @@ OUTLINE Port lift(Lifter *lifter, Port lambda) {
     Port function = SPENT;
     WHILE_IN_STEP (function == SPENT) {
         Port holder = inner ? lifter->members[--inner].inner : SPENT;
-        uint32_t count = enlist_all(lifter, holder ? words[holder] : lambda);
+        uint32_t most = holder ? (uint32_t)LIFT_NODES : lifter->most_nodes;
+        uint32_t count = enlist_all(lifter, holder ? words[holder] : lambda, most);
         lifter->visited += count;
         bool liftable =
-            count < LIFT_NODES && has_template_room(lifter, count) && is_closed(lifter, count);
+            count < most && has_template_room(lifter, count) && is_closed(lifter, count);
         if (liftable) {
             copy_members(lifter, count);
         }

@@ -17,6 +17,7 @@ enum {
     LIFT_REWARD = 2048,
     STEPS_A_CREDIT = 32,
     LEAST_CREDIT = 4096,
+    KEPT_CREDIT = 2 * LEAST_CREDIT, // for small functions, when nothing else is left to do
     MOST_CREDIT = 1 << 20,
     // One lift tends to close the next function within this many steps.
     STEPS_BETWEEN_LIFTS = 256,
@@ -131,25 +132,38 @@ INLINE void unpark(Loner *loner, uint32_t index) {
     loner->last_unparking = loner->worker.steps + 1;
 }
 
-// Unparks a copy whose function can be lifted, if it finds one before the credit is down to
-// `reserve`. The search starts where the last one ended, and spreads to both sides.
-INLINE bool lift_one(Loner *loner, uint32_t reserve) {
+// Large functions leave half of the room for code, and some credit, to the small ones.
+INLINE uint32_t largest_lift(const Loner *loner) {
+    const NetState *net = &loner->net;
+    uint32_t share = loner->room.code / 2;
+    uint32_t affordable =
+        lesser(share - lesser(net->code, share), net->credit - lesser(KEPT_CREDIT, net->credit));
+    return greater(lesser(loner->room.large_lift, affordable), LIFT_NODES);
+}
+
+// Unparks a copy whose function can be lifted, if it finds one. It tries harder if there is nothing
+// else to do. The search starts where the last one ended, and spreads to both sides.
+INLINE bool lift_one(Loner *loner, bool nothing_else) {
     NetState *net = &loner->net;
+    uint32_t reserve = nothing_else ? 0 : KEPT_CREDIT;
     uint32_t tried = 0;
     bool found = false;
     WHILE_IN_STEP (!found && tried < net->parked && net->credit > reserve) {
         uint32_t offset = tried % 2 ? net->parked - (tried + 1) / 2 : tried / 2;
         uint32_t index = (loner->cursor + offset) % net->parked;
-        Lifter lifter = {&loner->worker, net, loner->room, loner->members, 0};
+        uint32_t most = nothing_else ? largest_lift(loner) : (uint32_t)LIFT_NODES;
+        Lifter lifter = {&loner->worker, net, loner->room, loner->members, most, 0};
         Port function = lift(&lifter, loner->queue[index].producer);
-        net->credit -= lesser(lifter.visited, net->credit);
         loner->upkeep += 2 * lifter.visited;
         found = is_ref(function);
         if (found) {
             loner->queue[index].producer = function;
-            net->credit = lesser(net->credit + LIFT_REWARD, MOST_CREDIT);
+            net->credit = lesser(net->credit + LIFT_REWARD - lesser(lifter.visited, LIFT_REWARD),
+                                 MOST_CREDIT);
             loner->cursor = index;
             unpark(loner, index);
+        } else {
+            net->credit -= lesser(lifter.visited, net->credit);
         }
         tried++;
     }
@@ -194,7 +208,7 @@ typedef enum Stint {
 INLINE Stint tend_parked(Loner *loner) {
     NetState *net = &loner->net;
     bool nothing_else = loner->worker.top == loner->queue + net->parked;
-    if (lift_one(loner, nothing_else ? 0 : 2 * LEAST_CREDIT)) {
+    if (lift_one(loner, nothing_else)) {
         return STINT_AFTER_LIFT;
     }
     if (!nothing_else || name_some(loner)) {

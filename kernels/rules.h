@@ -206,8 +206,8 @@ INLINE Pair wait_in_call(Worker *worker, Node *app, Port function, Template call
 //     ------------------------------------------    ------------------ GATE
 //     r ← (g a b y), and a gate faces x              g ← @f    y ← v
 //
-// A CALL has no room for two arguments. A gate also waits for a part of an argument that is a pair,
-// so that a loop over a pair does not run ahead of its numbers.
+// A CALL has no room for two arguments. A gate also waits for the parts of a first or second
+// argument that is a pair, so that work on pairs does not run ahead of their numbers.
 INLINE Port new_gate(Worker *worker, Node app, Port function, Port place) {
     uint32_t level = ref_level(function);
     Port caller = new_node(worker, make_header(APP, level), app.first, app.second, app.third);
@@ -239,9 +239,11 @@ INLINE Pair wait_at_gate(Worker *worker, Node *app, Port function, Template call
     if (callee.arity & NEEDS_THIRD && app->second != SPENT) {
         app->third = resolve(worker, app->third);
         place = find_gap(worker, &app->third, make_header(APP, level), &awaited);
-    } else if (callee.arity & NEEDS_SECOND) {
+    }
+    if (place == SPENT && callee.arity & NEEDS_SECOND) {
         place = find_gap(worker, &app->second, make_header(PAIR, level), &awaited);
-    } else if (callee.arity & NEEDS_FIRST) {
+    }
+    if (place == SPENT && callee.arity & NEEDS_FIRST) {
         place = find_gap(worker, &app->first, make_header(PAIR, level), &awaited);
     }
     Pair wait = {place != SPENT ? new_gate(worker, *app, function, place) : SPENT, awaited};

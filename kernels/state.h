@@ -18,8 +18,11 @@ enum {
     // The most that one rule takes, apart from a template's own nodes and pairs.
     RULE_NODES = 7,
     RULE_PAIRS = 5,
-    // The largest function that is lifted.
+    // A function is lifted if it is smaller than this; or than the second, on a core that has
+    // nothing
+    // else to do.
     LIFT_NODES = 384,
+    LARGE_LIFT_NODES = 1 << 14,
     // A collection keeps one LiveMark for this many nodes.
     MARK_NODES = 32,
 };
@@ -56,6 +59,7 @@ typedef struct Room {
     uint32_t pairs;
     uint32_t templates;
     uint32_t code;
+    uint32_t large_lift; // in nodes and in members; 0 if there are only LIFT_NODES members
 } Room;
 
 // What the workers of a wide phase add up. It is zero between phases.

@@ -86,9 +86,12 @@ void heap_load(Heap *heap, const NetView *net) {
         (uint32_t)smaller(allowed_bytes(heap) / MEMORY_A_TEMPLATE + 1, MOST_LIFTED);
     heap->room = (Room){.templates = greater(templates, state.templates),
                         .code = greater(templates * CODE_A_TEMPLATE, state.code)};
+    if (!device_of(heap)->gpu_shape) {
+        heap->room.large_lift = lesser(templates, LARGE_LIFT_NODES);
+    }
     size_t code_start = heap->room.templates * sizeof(Template);
     require(heap, BUFFER_CONTROL, sizeof(Control));
-    require(heap, BUFFER_MEMBERS, LIFT_NODES * sizeof(Member));
+    require(heap, BUFFER_MEMBERS, greater(heap->room.large_lift, LIFT_NODES) * sizeof(Member));
     require(heap, BUFFER_LIFTED, code_start + heap->room.code * sizeof(Node));
     require(heap, BUFFER_QUEUE, (state.pairs + 1) * sizeof(Pair));
     require(heap, BUFFER_NODES, state.nodes * sizeof(Node));

@@ -134,9 +134,13 @@ static bool is_cramped(NetState net, Room room) {
 }
 
 static Room grown(Room room) {
-    return (Room){room.heap * ROOM_GROWTH,      room.nursery_start * ROOM_GROWTH,
-                  room.nursery * ROOM_GROWTH,   room.pairs * ROOM_GROWTH,
-                  room.templates * ROOM_GROWTH, room.code * ROOM_GROWTH};
+    return (Room){room.heap * ROOM_GROWTH,
+                  room.nursery_start * ROOM_GROWTH,
+                  room.nursery * ROOM_GROWTH,
+                  room.pairs * ROOM_GROWTH,
+                  room.templates * ROOM_GROWTH,
+                  room.code * ROOM_GROWTH,
+                  0};
 }
 
 // Whether another launch is better for a net than the engine, which would take the nets in turn.

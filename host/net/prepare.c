@@ -98,7 +98,8 @@ static Port add_normal_form(Job *job, Library *library, Buffers buffers, const N
     Port value = loner.net.pairs ? SPENT : resolve(&loner.worker, buffers.nodes[0].second);
     *is_large = loner.net.pairs;
     if (is_node(value) && header_type(loner.worker.words[value]) == LAM) {
-        value = lift(&(Lifter){&loner.worker, &loner.net, loner.room, loner.members, 0}, value);
+        value = lift(&(Lifter){&loner.worker, &loner.net, loner.room, loner.members, LIFT_NODES, 0},
+                     value);
         *is_large = !is_ref(value);
     }
     TemplateStore lifted = loner.worker.lifted;
@@ -186,12 +187,12 @@ NetView net_prepare(Job *job, const NetView *net) {
     }
     uint32_t heap = marks_for(net->state.nodes + SPARE) * MARK_NODES;
     uint32_t nursery = definition_room.nursery;
-    Room room = {heap,
-                 heap + nursery,
-                 nursery,
-                 net->state.pairs + SPARE / 4,
-                 net->state.templates + TEMPLATES,
-                 net->state.code + SPARE};
+    Room room = {.heap = heap,
+                 .nursery_start = heap + nursery,
+                 .nursery = nursery,
+                 .pairs = net->state.pairs + SPARE / 4,
+                 .templates = net->state.templates + TEMPLATES,
+                 .code = net->state.code + SPARE};
     Buffers buffers = allocate_room(job, room);
     // Which lift is the last is known only afterwards.
     uint32_t steps = run_while_lifting(buffers, room, net, MOST_PREPARING_STEPS).last_unparking;

@@ -139,6 +139,19 @@ JOB_TEST(data_that_is_copied_once_or_twice_is_left_to_fans) {
     assert_in_range(trial.run.templates, 1, 1 << 13);
 }
 
+JOB_TEST(a_large_function_is_lifted_rather_than_copied_by_fans) {
+    enum { LINES = 300, CALLS = 256, STEPS_A_LINE = 7 };
+    Text text = {0};
+    text_add(job, &text, "def step: {k x} cpy k = k cpy x = x\n");
+    for (int i = 0; i < LINES; i++) {
+        text_format(job, &text, "cpy x = if |x > 50| then: |x - %d| else: |x + k|\n", i % 9);
+    }
+    text_format(job, &text, "x\ndef main: dup loop = (~%d #(step 7)) #(loop 1)", CALLS);
+    Trial trial = {.text = text_string(job, &text)};
+    assert_string_equal(outcome(job, &trial), by_need(job, trial.text));
+    assert_in_range(trial.run.stats.interactions, 1, LINES * CALLS * STEPS_A_LINE);
+}
+
 JOB_TEST(discarded_work_is_not_fatal) {
     Trial trial = {source(job, 1, 60, "[N = (many |not)] |(false (N true) false)"),
                    .limits.steps = 1000000};
@@ -365,6 +378,7 @@ int main(void) {
         cmocka_unit_test(open_functions_fuse),
         cmocka_unit_test(a_function_with_a_copy_inside_it_is_lifted_before_it_is_copied),
         cmocka_unit_test(data_that_is_copied_once_or_twice_is_left_to_fans),
+        cmocka_unit_test(a_large_function_is_lifted_rather_than_copied_by_fans),
         cmocka_unit_test(discarded_work_is_not_fatal),
         cmocka_unit_test(a_costly_branch_does_not_starve_its_condition),
         cmocka_unit_test(step_limit_is_reported),

@@ -21,7 +21,7 @@ static int set_up(void **state) {
                        .members = board->members,
                        .library = board->lifted,
                        .lifted = board->lifted};
-    Room room = {HEAP, HEAP, NURSERY, PAIRS, TEMPLATES, CODE};
+    Room room = {HEAP, HEAP, NURSERY, PAIRS, TEMPLATES, CODE, 0};
     board->loner = new_loner(buffers, 0, room, (NetState){.nodes = 1});
     *state = board;
     return 0;
@@ -89,7 +89,8 @@ static Port identity(Board *board, uint32_t level) {
 
 static Port lifted(Board *board, Port function) {
     Loner *loner = &board->loner;
-    return lift(&(Lifter){&loner->worker, &loner->net, loner->room, board->members, 0}, function);
+    return lift(&(Lifter){&loner->worker, &loner->net, loner->room, board->members, LIFT_NODES, 0},
+                function);
 }
 
 #define RULE(name)                                                                                 \
@@ -420,6 +421,29 @@ RULE(large_template_waits_for_its_argument) {
     assert_int_equal(board->pairs[0].producer, BOTTOM);
 }
 
+RULE(a_gate_waits_for_the_parts_of_either_pair) {
+    Worker *worker = &board->loner.worker;
+    Port function = lifted(board, long_call(board, SMALL_TEMPLATE));
+    worker->lifted.templates[0].arity |= NEEDS_FIRST | NEEDS_SECOND | NEEDS_THIRD;
+    worker->permissions = MAY_WAIT;
+    Port parts[] = {unknown(board), unknown(board)};
+    Port first = node(board, PAIR, LEVEL, BOTTOM, parts[1], SPENT);
+    Port second = node(board, PAIR, LEVEL, parts[0], BOTTOM, SPENT);
+    Port caller = application(board, first, second, unknown(board));
+    for (size_t i = 0; i < 2; i++) {
+        rewrite(board, caller, function);
+        Port gate = at(board, parts[i]);
+        assert_node(board, gate, GATE, LEVEL);
+        rewrite(board, gate, BOTTOM);
+        caller = board->pairs[0].consumer;
+        assert_only_redex(board, caller, function);
+        worker->top--;
+    }
+    uint32_t before = young_nodes(board);
+    rewrite(board, caller, function);
+    assert_true(young_nodes(board) >= before + SMALL_TEMPLATE);
+}
+
 RULE(a_template_that_does_not_fit_changes_nothing) {
     Worker *worker = &board->loner.worker;
     Port function = lifted(board, long_call(board, SMALL_TEMPLATE));
@@ -508,6 +532,7 @@ int main(void) {
         RULE_TEST(an_inner_function_gets_a_template_of_its_own),
         RULE_TEST(template_takes_its_arguments_at_once),
         RULE_TEST(large_template_waits_for_its_argument),
+        RULE_TEST(a_gate_waits_for_the_parts_of_either_pair),
         RULE_TEST(a_template_that_does_not_fit_changes_nothing),
         RULE_TEST(definition_is_written_out_at_its_level),
         RULE_TEST(promotion_keeps_the_live_nodes_and_what_leads_to_them),
