@@ -1,6 +1,6 @@
 // OpenCL's errors. A command can fail after it was queued, and the specification lets the commands
 // behind it run regardless, so each one's event is kept and examined before any result is trusted.
-#include "device/opencl/opencl.h"
+#include "device/opencl/context.h"
 
 #define ERROR(code, meaning)                                                                       \
     { code, #code, meaning }

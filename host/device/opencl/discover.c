@@ -1,6 +1,6 @@
 // Finding the OpenCL devices that can run the kernels. One broken platform hides no other.
 #include "base/minmax.h"
-#include "device/opencl/opencl.h"
+#include "device/opencl/context.h"
 #include "device/opencl/residency.h"
 
 #include <CL/cl_ext.h>
@@ -105,7 +105,6 @@ static DeviceInfo describe(Job *job, const OpenCl *cl) {
     OPENCL_QUERY(job, cl, CL_DEVICE_MAX_MEM_ALLOC_SIZE, &largest);
 
     DeviceInfo info = {
-        .backend = &opencl_backend,
         // A simulator may claim to be of every type.
         .is_gpu = (type & CL_DEVICE_TYPE_GPU) && !(type & CL_DEVICE_TYPE_CPU),
         .compute_units = units,
@@ -179,7 +178,8 @@ static void search_platforms(Job *job, Search *search) {
     job->failure.status = STATUS_OK;
 }
 
-void opencl_discover(Job *job, OpenCl *cl, DeviceList *devices, uint32_t wanted) {
+void opencl_discover(Job *job, OpenCl *cl, const Backend *backend, DeviceList *devices,
+                     uint32_t wanted) {
     static const char *const symbols[] = {EACH_OPENCL_CALL(DRIVER_SYMBOL)};
     static const Driver driver = {"libOpenCL.so.1", "OpenCL loader",
                                   "install ocl-icd-libopencl1 and a driver", symbols,
@@ -200,6 +200,7 @@ void opencl_discover(Job *job, OpenCl *cl, DeviceList *devices, uint32_t wanted)
                 cl->platform = candidate->platform;
                 cl->id = candidate->id;
             }
+            candidate->info.backend = backend;
             candidate->info.index = index++;
             VECTOR_PUSH(job, *devices, candidate->info);
         }

@@ -5,7 +5,7 @@
 //
 // A CPU device's lie in pages from the cpu back end. Those grow without being copied,
 // and run out as a clean failure, where PoCL's own allocator would abort.
-#include "device/opencl/opencl.h"
+#include "device/opencl/context.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>

@@ -1,6 +1,6 @@
 // The OpenCL back end: one context and one in-order queue for a device.
-#include "device/opencl/opencl.h"
 #include "device/device.h"
+#include "device/opencl/context.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -21,7 +21,7 @@ static void opencl_list(Job *job, DeviceList *devices) {
                  "ulimit -v, or use --device cpu");
     }
     OpenCl cl = {0};
-    opencl_discover(job, &cl, devices, UINT32_MAX);
+    opencl_discover(job, &cl, &opencl_backend, devices, UINT32_MAX);
 }
 
 static size_t query_kernel(Job *job, const OpenCl *cl, int kernel,
@@ -59,7 +59,7 @@ static void opencl_open(Job *job, Device *device) {
         job_exhausted(job, RESOURCE_MEMORY);
     }
     DeviceList devices = {0};
-    opencl_discover(job, cl, &devices, device->info.index);
+    opencl_discover(job, cl, &opencl_backend, &devices, device->info.index);
     if (!cl->id || strcmp(devices.items[device->info.index].name, device->info.name) != 0) {
         job_fail(job, STATUS_DEVICE, NO_SPAN, "opencl:%u is no longer there", device->info.index);
     }

@@ -1,6 +1,6 @@
 // Building the embedded kernel source for a device, or loading what an earlier run built.
 #include "device/opencl/cache.h"
-#include "device/opencl/opencl.h"
+#include "device/opencl/context.h"
 
 extern const char opencl_kernels[];
 

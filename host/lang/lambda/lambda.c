@@ -1,4 +1,5 @@
 // The plain λ-calculus as a language: `lam`, `lambda`, and whichever of the two fits a text.
+#include "lang/lambda/parse.h"
 #include "lang/lambda/spelling.h"
 #include "lang/lambda/words.h"
 #include "lang/language.h"

@@ -3,7 +3,7 @@
 #ifndef EAC_LANG_LAMBDA_SPELLING_H
 #define EAC_LANG_LAMBDA_SPELLING_H
 
-#include "lang/lambda/parse.h"
+#include "lang/lambda/text.h"
 #include "syntax/scope.h"
 
 // Warns of a free variable whose letters are all in the nearest binders, as in `λfx.f(fx)`.

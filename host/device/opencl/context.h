@@ -1,6 +1,6 @@
 // What the files of the OpenCL back end share. Only OpenCL 1.2 is used, through the ICD loader.
-#ifndef EAC_DEVICE_OPENCL_OPENCL_H
-#define EAC_DEVICE_OPENCL_OPENCL_H
+#ifndef EAC_DEVICE_OPENCL_CONTEXT_H
+#define EAC_DEVICE_OPENCL_CONTEXT_H
 
 #include "device/driver.h"
 
@@ -68,7 +68,8 @@ cl_int opencl_drain(OpenCl *cl, const char **call);
 
 // Loads the drivers, and appends their usable devices, GPUs first. If one is numbered `wanted`,
 // leaves it in cl->id.
-void opencl_discover(Job *job, OpenCl *cl, DeviceList *devices, uint32_t wanted);
+void opencl_discover(Job *job, OpenCl *cl, const Backend *backend, DeviceList *devices,
+                     uint32_t wanted);
 #define OPENCL_QUERY(job, cl, which, value)                                                        \
     OPENCL_CALL(job, cl, clGetDeviceInfo, (cl)->id, which, sizeof *(value), value, NULL)
 const char *opencl_query_text(Job *job, const OpenCl *cl, cl_device_info which);
