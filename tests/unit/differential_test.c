@@ -18,6 +18,7 @@ typedef struct Bench {
     uint64_t seed;
     uint32_t threads;
     uint32_t unfolded; // results that needed a second run
+    uint32_t given_up;
     Device device;
     Workspace engine;
     Workspace packs;
@@ -76,6 +77,10 @@ static bool consult_oracles(Job *job, Case *test) {
 // A stuck term may be reported as stuck, or get the normal form that it has with its boxes erased.
 static void check(Job *job, Case *test, JobBody *evaluate) {
     bool done = job_try(job, evaluate, test);
+    if (!done && job->failure.exhausted == RESOURCE_STEPS) {
+        test->bench->given_up++;
+        return;
+    }
     if (!done && job->failure.status != STATUS_STUCK) {
         job_throw(job);
     }
@@ -90,10 +95,14 @@ static void check(Job *job, Case *test, JobBody *evaluate) {
     }
 }
 
-static void check_in_engine(Job *job, Case *test) {
+// A net that is always wide lifts nothing, and is compacted every few steps. So a rare random term
+// would take hours, and has to be cut short.
+static void check_in_engine(Job *job, Case *test, uint64_t most_wide_steps) {
     check(job, test, by_engine);
     test->run.width = WIDTH_ALWAYS_WIDE;
+    job_restart(job, (Limits){.steps = most_wide_steps});
     check(job, test, by_engine);
+    job_restart(job, (Limits){0});
 }
 
 enum { ROUND = 250 };
@@ -146,7 +155,7 @@ static void random_round(Job *job, void *context) {
         tests[i].view = pack_result(&pack, i);
         packed += !tests[i].view.state.pairs;
         check(job, &tests[i], from_pack);
-        check_in_engine(job, &tests[i]);
+        check_in_engine(job, &tests[i], 100000);
         bench->unfolded += tests[i].run.unfolded;
     }
     assert_true(packed >= count * 9 / 10);
@@ -159,6 +168,8 @@ static void random_terms(void **state) {
         expect_success(random_round, bench);
     }
     assert_true(bench->unfolded > 0);
+    print_message("%u terms, %u cut short when always wide\n", bench->count, bench->given_up);
+    assert_in_range(bench->given_up, 0, bench->count / 1000);
 }
 
 // A net may stick where boxes do not fit, and leave the term to the host. It may never differ.
@@ -235,7 +246,7 @@ static void check_program(Job *job, Bench *bench, const char *main) {
     Case test = {bench, .program = *program_load(job, text_string(job, &text))};
     assert_true(consult_oracles(job, &test));
     assert_true(test.boxed.count > 0);
-    check_in_engine(job, &test);
+    check_in_engine(job, &test, 0);
     clear_workspaces(bench);
 }
 
