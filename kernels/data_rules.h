@@ -61,11 +61,12 @@ INLINE uint32_t calculate(const Worker *worker, Port what, uint32_t left, uint32
 //     ------------- OP-NUM   ----------------------------------------- OP-FLIP
 //     r ← their sum          r ← |m + b|, which now faces b
 //
-// Likewise for the other operators, and for a formula, which takes one step however long it is.
+// Likewise for the other operators, and for a formula, which takes one step however long it is. It
+// may flip back: the copy of a flipped operator waits again for the copy of its large number.
 INLINE void apply_operator(Worker *worker, Node op, Port number) {
     Port other = resolve(worker, op.second);
     if (other != SPENT && !is_number(worker, other)) {
-        join(worker, new_node(worker, op.header | FLIPPED, op.first, number, op.third), other);
+        join(worker, new_node(worker, op.header ^ FLIPPED, op.first, number, op.third), other);
         return;
     }
     uint32_t faced = take_number(worker, number);

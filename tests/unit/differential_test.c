@@ -10,6 +10,7 @@
 #include "term/need.h"
 #include "term/rewrite.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 typedef struct Bench {
@@ -27,7 +28,7 @@ typedef struct Bench {
 typedef struct Case {
     Bench *bench;
     Program program;
-    Form answer; // by need, with boxes erased; empty if there is none
+    Form answer; // by need, with boxes erased; empty if its numbers are stuck
     Form boxed;  // by the six rules; empty if the term is stuck
     Form result;
     NetView view;
@@ -71,7 +72,16 @@ static bool consult_oracles(Job *job, Case *test) {
     job_restart(job, bounded);
     bool normalized = job_try(job, by_need, test);
     job_restart(job, (Limits){0});
-    return stuck || (test->boxed.count && normalized);
+    return normalized && (stuck || test->boxed.count);
+}
+
+// cmocka would cut the texts short.
+static void fail_with(Job *job, const Case *test, const char *got, const char *wanted) {
+    Form term = {0};
+    form_add_term(job, &term, test->program.main);
+    (void)fprintf(stderr, "%s\ngave %s\nnot  %s\n", canonical_text(job, &term), got, wanted);
+    fail_msg("a wrong result, %s",
+             test->run.width == WIDTH_ALWAYS_WIDE ? "always wide" : "as it fits");
 }
 
 // A stuck term may be reported as stuck, or get the normal form that it has with its boxes erased.
@@ -86,12 +96,10 @@ static void check(Job *job, Case *test, JobBody *evaluate) {
     }
     // The host finds the place where a net is stuck, and never overtakes such a net with a result.
     assert_true(done || !job_try(job, by_need_with_boxes, test));
-    const char *wanted = test->answer.count ? canonical_text(job, &test->answer) : "stuck";
+    const char *wanted = canonical_text(job, &test->answer);
     const char *got = done ? canonical_text(job, &test->result) : "stuck";
     if (strcmp(got, wanted) != 0 && (done || test->boxed.count)) {
-        Form term = {0};
-        form_add_term(job, &term, test->program.main);
-        fail_msg("%s gave %s, not %s", canonical_text(job, &term), got, wanted);
+        fail_with(job, test, got, wanted);
     }
 }
 
@@ -180,10 +188,7 @@ static bool check_numeric(Job *job, Case *test, JobBody *evaluate) {
     }
     const char *wanted = test->answer.count ? canonical_text(job, &test->answer) : "stuck";
     if (done && strcmp(canonical_text(job, &test->result), wanted) != 0) {
-        Form term = {0};
-        form_add_term(job, &term, test->program.main);
-        fail_msg("%s gave %s, not %s", canonical_text(job, &term),
-                 canonical_text(job, &test->result), wanted);
+        fail_with(job, test, canonical_text(job, &test->result), wanted);
     }
     return done;
 }

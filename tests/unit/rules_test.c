@@ -310,6 +310,16 @@ RULE(an_operator_waits_for_both_numbers) {
     assert_int_equal(at(board, result), number_port(5));
 }
 
+RULE(a_flipped_operator_that_loses_its_number_flips_back) {
+    Port left = unknown(board);
+    Port result = unknown(board);
+    Port flipped = operation(board, OP_SUBTRACT, left, result);
+    board->nodes[port_node(flipped)].header |= FLIPPED;
+    rewrite(board, flipped, number_port(4));
+    rewrite(board, at(board, left), number_port(9));
+    assert_int_equal(at(board, result), number_port(5));
+}
+
 RULE(a_large_number_is_a_node_of_no_level) {
     Port result = unknown(board);
     rewrite(board, operation(board, OP_SUBTRACT, number_port(2), result), number_port(1));
@@ -522,6 +532,7 @@ int main(void) {
         RULE_TEST(references_and_free_variables_are_copied_whole),
         RULE_TEST(an_application_of_a_free_variable_stays),
         RULE_TEST(an_operator_waits_for_both_numbers),
+        RULE_TEST(a_flipped_operator_that_loses_its_number_flips_back),
         RULE_TEST(a_large_number_is_a_node_of_no_level),
         RULE_TEST(a_formula_is_one_step_and_makes_no_nodes),
         RULE_TEST(if_takes_one_branch_and_erases_the_other),
