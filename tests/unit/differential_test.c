@@ -33,6 +33,7 @@ typedef struct Case {
     Form result;
     NetView view;
     Run run;
+    uint64_t most_steps; // of the engine
 } Case;
 
 static void by_need(Job *job, void *context) {
@@ -80,19 +81,22 @@ static void fail_with(Job *job, const Case *test, const char *got, const char *w
     Form term = {0};
     form_add_term(job, &term, test->program.main);
     (void)fprintf(stderr, "%s\ngave %s\nnot  %s\n", canonical_text(job, &term), got, wanted);
-    fail_msg("a wrong result, %s",
+    fail_msg("the net differs, %s",
              test->run.width == WIDTH_ALWAYS_WIDE ? "always wide" : "as it fits");
 }
 
 // A stuck term may be reported as stuck, or get the normal form that it has with its boxes erased.
 static void check(Job *job, Case *test, JobBody *evaluate) {
+    job_restart(job, (Limits){.steps = test->most_steps});
     bool done = job_try(job, evaluate, test);
-    if (!done && job->failure.exhausted == RESOURCE_STEPS) {
+    Failure failure = job->failure;
+    job_restart(job, (Limits){0});
+    if (!done && failure.exhausted == RESOURCE_STEPS) {
         test->bench->given_up++;
         return;
     }
-    if (!done && job->failure.status != STATUS_STUCK) {
-        job_throw(job);
+    if (!done && failure.status != STATUS_STUCK) {
+        fail_with(job, test, failure.message, "a result");
     }
     // The host finds the place where a net is stuck, and never overtakes such a net with a result.
     assert_true(done || !job_try(job, by_need_with_boxes, test));
@@ -103,14 +107,10 @@ static void check(Job *job, Case *test, JobBody *evaluate) {
     }
 }
 
-// A net that is always wide lifts nothing, and is compacted every few steps. So a rare random term
-// would take hours, and has to be cut short.
-static void check_in_engine(Job *job, Case *test, uint64_t most_wide_steps) {
+static void check_in_engine(Job *job, Case *test) {
     check(job, test, by_engine);
     test->run.width = WIDTH_ALWAYS_WIDE;
-    job_restart(job, (Limits){.steps = most_wide_steps});
     check(job, test, by_engine);
-    job_restart(job, (Limits){0});
 }
 
 enum { ROUND = 250 };
@@ -154,6 +154,8 @@ static void random_round(Job *job, void *context) {
     expect_every_sort_of_definition(pack.library);
     for (uint32_t i = 0; i < count; i++) {
         tests[i].program.library = pack.library;
+        // A few nets in a million are exponential, and the pipeline would finish those by need.
+        tests[i].most_steps = 100000;
         NetView net = program_net(job, &tests[i].program);
         pack_add(job, &pack, &net);
     }
@@ -163,7 +165,7 @@ static void random_round(Job *job, void *context) {
         tests[i].view = pack_result(&pack, i);
         packed += !tests[i].view.state.pairs;
         check(job, &tests[i], from_pack);
-        check_in_engine(job, &tests[i], 100000);
+        check_in_engine(job, &tests[i]);
         bench->unfolded += tests[i].run.unfolded;
     }
     assert_true(packed >= count * 9 / 10);
@@ -176,7 +178,7 @@ static void random_terms(void **state) {
         expect_success(random_round, bench);
     }
     assert_true(bench->unfolded > 0);
-    print_message("%u terms, %u cut short when always wide\n", bench->count, bench->given_up);
+    print_message("%u terms, %u runs cut short\n", bench->count, bench->given_up);
     assert_in_range(bench->given_up, 0, bench->count / 1000);
 }
 
@@ -184,7 +186,7 @@ static void random_terms(void **state) {
 static bool check_numeric(Job *job, Case *test, JobBody *evaluate) {
     bool done = job_try(job, evaluate, test);
     if (!done && job->failure.status != STATUS_STUCK) {
-        job_throw(job);
+        fail_with(job, test, job->failure.message, "a result");
     }
     const char *wanted = test->answer.count ? canonical_text(job, &test->answer) : "stuck";
     if (done && strcmp(canonical_text(job, &test->result), wanted) != 0) {
@@ -251,7 +253,7 @@ static void check_program(Job *job, Bench *bench, const char *main) {
     Case test = {bench, .program = *program_load(job, text_string(job, &text))};
     assert_true(consult_oracles(job, &test));
     assert_true(test.boxed.count > 0);
-    check_in_engine(job, &test, 0);
+    check_in_engine(job, &test);
     clear_workspaces(bench);
 }
 
