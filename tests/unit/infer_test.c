@@ -3,6 +3,7 @@
 #include "term/infer.h"
 
 #include "device/device.h"
+#include "net/compile.h"
 #include "support/lambda_text.h"
 #include "support/program.h"
 #include "support/testing.h"
@@ -116,7 +117,8 @@ static void survey_one(Job *job, void *context) {
         trial.boxed = infer_boxes_by_reducing(job, trial.term, 20000);
         survey->reduced += trial.boxed != NULL;
     }
-    if (!trial.boxed) {
+    // A tower of numerals may reduce to more levels than a net can hold.
+    if (!trial.boxed || !net_compile(job, &(Library){0}, trial.boxed, &(Net){0})) {
         return;
     }
     job_default_steps(job, 100000);
