@@ -121,10 +121,11 @@ static void survey_one(Job *job, void *context) {
     if (!trial.boxed || !net_compile(job, &(Library){0}, trial.boxed, &(Net){0})) {
         return;
     }
-    job_default_steps(job, 100000);
+    // The rewriter copies terms, so a few of its steps can fill any memory.
+    job_restart(job, (Limits){.steps = 100000, .memory = 1 << 29});
     if (job_try(job, compare, &trial)) {
         survey->agreed++;
-    } else if (job->failure.exhausted != RESOURCE_STEPS) {
+    } else if (!job->failure.exhausted) {
         fail_msg("%s: %s", trial.text, job->failure.message);
     }
 }
