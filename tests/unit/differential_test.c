@@ -179,7 +179,7 @@ static void random_terms(void **state) {
     }
     assert_true(bench->unfolded > 0);
     print_message("%u terms, %u runs cut short\n", bench->count, bench->given_up);
-    assert_in_range(bench->given_up, 0, bench->count / 1000);
+    assert_in_range(bench->given_up, 0, bench->count / 10000);
 }
 
 // A net may stick where boxes do not fit, and leave the term to the host. It may never differ.

@@ -121,11 +121,12 @@ static void survey_one(Job *job, void *context) {
     if (!trial.boxed || !net_compile(job, &(Library){0}, trial.boxed, &(Net){0})) {
         return;
     }
-    // The rewriter copies terms, so a few of its steps can fill any memory.
+    // The rewriter copies terms, so a few of its steps can fill any memory. It runs after the net.
     job_restart(job, (Limits){.steps = 100000, .memory = 1 << 29});
     if (job_try(job, compare, &trial)) {
         survey->agreed++;
-    } else if (!job->failure.exhausted) {
+    } else if (job->failure.exhausted != RESOURCE_STEPS &&
+               !(job->failure.exhausted == RESOURCE_MEMORY && trial.by_net.count)) {
         fail_msg("%s: %s", trial.text, job->failure.message);
     }
 }
