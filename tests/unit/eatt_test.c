@@ -1,125 +1,46 @@
-// EA-TT: its notations, its rules, its messages and its limits.
+// EA-TT: its notations, its rules and its messages.
 #include "lang/eatt/check.h"
 #include "support/eatt_testing.h"
 #include "support/testing.h"
 
-#include <sys/resource.h>
-
-#define IDENTITY "id : (A : Type) -> (x : A) -> A = λA. λx. x;"
-#define EQUAL                                                                                      \
-    "Equal : (A : Type) -> (:A) -> (:A) -> Type ="                                                 \
-    "  λA. λa. λb. (-P : (:A) -> Type) -> (:(P a)) -> (P b);"                                   \
-    "refl : (-A : Type) -> (-a : A) -> (Equal A a a) = λ-A. λ-a. λ-P. λx. x;"
-
-enum { STACK_BYTES = 192 << 10, LEAST_FRAME_BYTES = 16 };
-
-static const Failure *verdict(const Book *book, const char *name) {
-    const Definition *definition = book_find(book, name_of(name));
-    assert_non_null(definition);
-    return definition->failure;
-}
-
-static const Book *accepted(Job *job, const char *text, const char *more) {
-    const Book *book = eatt_book(job, text, more);
-    for (size_t i = 0; i < book->definitions.count; i++) {
-        const Definition *definition = book->definitions.items[i];
-        if (definition->failure) {
-            fail_msg("%.*s: %s", NAME_ARGS(definition->name), definition->failure->message);
-        }
-    }
-    assert_int_equal(book->compiled.count, book->definitions.count);
-    return book;
-}
-
-static Subject subject_of(Job *job, const Book *book, const char *term) {
-    Subject subject = {0};
-    eatt_language.read(job, book, source_of(job, term), &subject);
-    return subject;
-}
-
-static const char *type_of(Job *job, const Book *book, const char *term) {
-    Subject subject = subject_of(job, book, term);
-    Text text = {0};
-    eatt_language.print_type(job, book, &subject, &text);
-    return text_string(job, &text);
-}
-
-static const char *value_of(Job *job, const Book *book, const char *term) {
-    return eatt_normal_form(job, subject_of(job, book, term).term);
-}
-
-static const char *erased(Job *job, const Book *book, const char *term) {
-    Subject subject = subject_of(job, book, term);
-    Text text = {0};
-    eatt_language.print_erased(job, book, &subject, &text);
-    return text_string(job, &text);
-}
-
-typedef struct Trial {
-    const char *program;
-    const char *term; // NULL to load and no more
-} Trial;
-
-static void run_trial(Job *job, void *context) {
-    const Trial *trial = context;
-    const Book *book = eatt_book(job, trial->program, NULL);
-    if (trial->term) {
-        subject_of(job, book, trial->term);
-    }
-}
-
-static Failure failure_of(Job *job, const char *program, const char *term) {
-    assert_false(job_try(job, run_trial, &(Trial){program, term}));
-    return job->failure;
-}
-
-static void expect_failure(const Failure *failure, Status status, const char *place,
-                           const char *words) {
-    assert_non_null(failure);
-    Name text = span_name(failure->span);
-    if (failure->status != status || !name_equal(text, name_of(place)) ||
-        !strstr(failure->message, words)) {
-        fail_msg("wanted `%s` at `%s`, got `%s` at `%.*s`", words, place, failure->message,
-                 NAME_ARGS(text));
-    }
-}
-
 JOB_TEST(the_examples_check_and_compute) {
-    const Book *book = accepted(job, eatt_example(job, "induction.eatt"), NULL);
+    const Book *book = eatt_accepted(job, eatt_example(job, "induction.eatt"), NULL);
     assert_int_equal(book->notation, NOTATION_TYPE_THEORY);
-    assert_string_equal(value_of(job, book, "main"), "[a] [b] (a (a (a (a (a (a b))))))");
-    assert_string_equal(value_of(job, book, "(is_even main)"), "[a] [b] a");
-    assert_string_equal(value_of(job, book, "(is_even (succ main))"), "[a] [b] b");
-    assert_string_equal(value_of(job, book, "(double_is_even main)"), "[a] a");
-    assert_string_equal(type_of(job, book, "(double_is_even one)"),
+    assert_string_equal(eatt_value_of(job, book, "main"), "[a] [b] (a (a (a (a (a (a b))))))");
+    assert_string_equal(eatt_value_of(job, book, "(is_even main)"), "[a] [b] a");
+    assert_string_equal(eatt_value_of(job, book, "(is_even (succ main))"), "[a] [b] b");
+    assert_string_equal(eatt_value_of(job, book, "(double_is_even main)"), "[a] a");
+    assert_string_equal(eatt_type_of(job, book, "(double_is_even one)"),
                         "!(Equal !Bool (is_even (double one)) #true)");
 
-    book = accepted(job, eatt_example(job, "booleans.eatt"), NULL);
+    book = eatt_accepted(job, eatt_example(job, "booleans.eatt"), NULL);
     assert_int_equal(book->notation, NOTATION_EAC);
-    assert_string_equal(value_of(job, book, "main"), "[a] [b] a");
+    assert_string_equal(eatt_value_of(job, book, "main"), "[a] [b] a");
 }
 
 JOB_TEST(both_notations_say_the_same) {
-    const Book *specified = accepted(job,
-                                     "-- a comment\n"
-                                     "U : Type ${u} (-P : (:U) -> Type) -> (:!(P it)) -> !(P u)\n"
-                                     "it : U $intr{U} λ-P. \\x. dup y = x; #y\n"
-                                     "again : U = $intr{u : (-P : (:U) -> Type) -> (:!(P it)) ->"
-                                     "  !(P u)} λ-P. λx. x;\n"
-                                     "use : (u : U) -> !U = λu. ($elim{u} -λ_.U #it);",
-                                     NULL);
-    const Book *original = accepted(job,
-                                    "// a comment\n"
-                                    ". U : Type = $u {-P : {:U} Type} {:!(P it)} !(P u)\n"
-                                    ".it : U = @U [-P] [x] [y = x] |y\n"
-                                    ". use [u : U] : !U = let motive [] U (~u -motive |it)",
-                                    NULL);
-    assert_string_equal(erased(job, specified, "(use it)"),
+    const Book *specified =
+        eatt_accepted(job,
+                      "-- a comment\n"
+                      "U : Type ${u} (-P : (:U) -> Type) -> (:!(P it)) -> !(P u)\n"
+                      "it : U $intr{U} λ-P. \\x. dup y = x; #y\n"
+                      "again : U = $intr{u : (-P : (:U) -> Type) -> (:!(P it)) ->"
+                      "  !(P u)} λ-P. λx. x;\n"
+                      "use : (u : U) -> !U = λu. ($elim{u} -λ_.U #it);",
+                      NULL);
+    const Book *original = eatt_accepted(job,
+                                         "// a comment\n"
+                                         ". U : Type = $u {-P : {:U} Type} {:!(P it)} !(P u)\n"
+                                         ".it : U = @U [-P] [x] [y = x] |y\n"
+                                         ". use [u : U] : !U = let motive [] U (~u -motive |it)",
+                                         NULL);
+    assert_string_equal(eatt_erased(job, specified, "(use it)"),
                         "it = [a] [b = a] |b\nuse = [a] (a |it)\nmain = (use it)");
-    assert_string_equal(erased(job, original, "(use it)"), erased(job, specified, "(use it)"));
-    assert_string_equal(type_of(job, specified, "$elim{it}"),
+    assert_string_equal(eatt_erased(job, original, "(use it)"),
+                        eatt_erased(job, specified, "(use it)"));
+    assert_string_equal(eatt_type_of(job, specified, "$elim{it}"),
                         "(-P : (:U) -> Type) -> (:!(P it)) -> !(P it)");
-    assert_string_equal(type_of(job, original, "~it"), "{-P : {:U} Type} {:!(P it)} !(P it)");
+    assert_string_equal(eatt_type_of(job, original, "~it"), "{-P : {:U} Type} {:!(P it)} !(P it)");
 }
 
 JOB_TEST(types_are_inferred) {
@@ -136,13 +57,13 @@ JOB_TEST(types_are_inferred) {
         {"let T Type [dup : T] [letter : T] dup", "{dup : Type} {letter : Type} Type"},
         {"(A : Type) -> A", "Type"},
     };
-    const Book *book = accepted(job, "", NULL);
+    const Book *book = eatt_accepted(job, "", NULL);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        assert_string_equal(type_of(job, book, cases[i][0]), cases[i][1]);
+        assert_string_equal(eatt_type_of(job, book, cases[i][0]), cases[i][1]);
     }
-    book = accepted(job, ". b (a Type) . a [A : Type] [x : A] x", NULL);
-    assert_string_equal(type_of(job, book, "b"), "{x : Type} Type");
-    assert_non_null(book_find(accepted(job, "[x : Type] x", NULL), name_of("main")));
+    book = eatt_accepted(job, ". b (a Type) . a [A : Type] [x : A] x", NULL);
+    assert_string_equal(eatt_type_of(job, book, "b"), "{x : Type} Type");
+    assert_non_null(book_find(eatt_accepted(job, "[x : Type] x", NULL), name_of("main")));
 }
 
 JOB_TEST(conversion_goes_under_reduction_and_recursion) {
@@ -163,7 +84,7 @@ JOB_TEST(conversion_goes_under_reduction_and_recursion) {
         ". T : Type = {:alias} Type . alias T",
     };
     for (size_t i = 0; i < COUNT_OF(programs); i++) {
-        accepted(job, programs[i], NULL);
+        eatt_accepted(job, programs[i], NULL);
     }
 }
 
@@ -231,7 +152,7 @@ JOB_TEST(nothing_false_is_proved) {
     for (size_t i = 0; i < COUNT_OF(attempts); i++) {
         const Book *book =
             eatt_book(job, "False : Type = (A : Type) -> A;" IDENTITY, attempts[i].program);
-        const Failure *failure = verdict(book, "bad");
+        const Failure *failure = eatt_verdict(book, "bad");
         if (!failure || !strstr(failure->message, attempts[i].words)) {
             fail_msg("%s: %s", attempts[i].program, failure ? failure->message : "accepted");
         }
@@ -248,8 +169,8 @@ JOB_TEST(false_statements_about_numbers_are_refused) {
     };
     for (size_t i = 0; i < COUNT_OF(attempts); i++) {
         const Book *book = eatt_book(job, eatt_example(job, "induction.eatt"), attempts[i]);
-        assert_non_null(verdict(book, "bad"));
-        assert_int_equal(verdict(book, "bad")->status, STATUS_TYPE);
+        assert_non_null(eatt_verdict(book, "bad"));
+        assert_int_equal(eatt_verdict(book, "bad")->status, STATUS_TYPE);
     }
 }
 
@@ -258,21 +179,22 @@ JOB_TEST(a_mismatch_shows_both_types_and_the_scope) {
                                  "f : (-A : Type) -> (x : !A) -> (x : A) -> !!A ="
                                  "λ-A. λx. λx. dup y = x'; #y;",
                                  NULL);
-    expect_failure(verdict(book, "f"), STATUS_TYPE, "y", "`y` does not have the expected type");
-    assert_string_equal(verdict(book, "f")->hint, "expected: !A\n"
-                                                  "found:    A\n"
-                                                  "in scope: -A : Type\n"
-                                                  "          x' : !A\n"
-                                                  "          x : A\n"
-                                                  "          y : A");
+    eatt_expect_failure(eatt_verdict(book, "f"), STATUS_TYPE, "y",
+                        "`y` does not have the expected type");
+    assert_string_equal(eatt_verdict(book, "f")->hint, "expected: !A\n"
+                                                       "found:    A\n"
+                                                       "in scope: -A : Type\n"
+                                                       "          x' : !A\n"
+                                                       "          x : A\n"
+                                                       "          y : A");
 
     book = eatt_book(job, eatt_example(job, "booleans.eatt"),
                      ". f [b : Bool] : (Same (negate b) b) ="
                      "  (~b -[x] (Same (negate x) x) (itself -no) (itself -no))");
-    expect_failure(verdict(book, "f"), STATUS_TYPE, "(itself -no)", "expected type");
-    assert_string_equal(verdict(book, "f")->hint, "expected: (Same (negate yes) yes)\n"
-                                                  "found:    (Same no no)\n"
-                                                  "in scope: b : Bool");
+    eatt_expect_failure(eatt_verdict(book, "f"), STATUS_TYPE, "(itself -no)", "expected type");
+    assert_string_equal(eatt_verdict(book, "f")->hint, "expected: (Same (negate yes) yes)\n"
+                                                       "found:    (Same no no)\n"
+                                                       "in scope: b : Bool");
 }
 
 JOB_TEST(each_rule_names_its_fault) {
@@ -303,11 +225,11 @@ JOB_TEST(each_rule_names_its_fault) {
         {"\x1B", STATUS_SYNTAX, "\x1B", "control character"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        Failure failure = failure_of(job, IDENTITY, cases[i].term);
-        expect_failure(&failure, cases[i].status, cases[i].place, cases[i].words);
+        Failure failure = eatt_failure_of(job, IDENTITY, cases[i].term);
+        eatt_expect_failure(&failure, cases[i].status, cases[i].place, cases[i].words);
     }
-    Failure failure = failure_of(job, IDENTITY IDENTITY, NULL);
-    expect_failure(&failure, STATUS_SCOPE, "id", "defined twice");
+    Failure failure = eatt_failure_of(job, IDENTITY IDENTITY, NULL);
+    eatt_expect_failure(&failure, STATUS_SCOPE, "id", "defined twice");
 }
 
 JOB_TEST(a_type_error_spreads_through_types) {
@@ -315,12 +237,12 @@ JOB_TEST(a_type_error_spreads_through_types) {
                                  "T : Type = (:U) -> U; f : (:T) -> T = λx. x;"
                                  "U : Type = (Type T); g : Type = missing; h : !g = #Type;",
                                  IDENTITY);
-    expect_failure(verdict(book, "U"), STATUS_TYPE, "Type", "not a function");
-    assert_ptr_equal(verdict(book, "f"), verdict(book, "U"));
-    expect_failure(verdict(book, "h"), STATUS_SCOPE, "missing", "not defined");
+    eatt_expect_failure(eatt_verdict(book, "U"), STATUS_TYPE, "Type", "not a function");
+    assert_ptr_equal(eatt_verdict(book, "f"), eatt_verdict(book, "U"));
+    eatt_expect_failure(eatt_verdict(book, "h"), STATUS_SCOPE, "missing", "not defined");
     assert_int_equal(book->compiled.count, 1);
-    assert_null(verdict(book, "id"));
-    assert_int_equal(failure_of(job, "U : Type = (Type Type);", "!U").status, STATUS_TYPE);
+    assert_null(eatt_verdict(book, "id"));
+    assert_int_equal(eatt_failure_of(job, "U : Type = (Type Type);", "!U").status, STATUS_TYPE);
 }
 
 JOB_TEST(an_unstratified_definition_spoils_only_terms_that_keep_it) {
@@ -329,15 +251,15 @@ JOB_TEST(an_unstratified_definition_spoils_only_terms_that_keep_it) {
                           ". mention [-P : {:F} Type] [x : (P twice)] x "
                           ". keep twice";
     const Book *book = eatt_book(job, program, NULL);
-    expect_failure(verdict(book, "twice"), STATUS_STRATIFICATION, "f", "more than once");
-    assert_non_null(strstr(verdict(book, "twice")->hint, "erase it: pass `-f`"));
-    assert_ptr_equal(verdict(book, "keep"), verdict(book, "twice"));
-    assert_null(verdict(book, "mention"));
-    assert_int_equal(failure_of(job, program, "(keep -F)").status, STATUS_STRATIFICATION);
+    eatt_expect_failure(eatt_verdict(book, "twice"), STATUS_STRATIFICATION, "f", "more than once");
+    assert_non_null(strstr(eatt_verdict(book, "twice")->hint, "erase it: pass `-f`"));
+    assert_ptr_equal(eatt_verdict(book, "keep"), eatt_verdict(book, "twice"));
+    assert_null(eatt_verdict(book, "mention"));
+    assert_int_equal(eatt_failure_of(job, program, "(keep -F)").status, STATUS_STRATIFICATION);
 
     Book waived = {0};
     eatt_language.load(job, &waived, source_of(job, program), 1, true);
-    Subject subject = subject_of(job, &waived, "keep");
+    Subject subject = eatt_subject_of(job, &waived, "keep");
     eatt_language.plan(job, &subject);
     assert_null(subject.boxed);
     assert_non_null(subject.host_reason);
@@ -345,48 +267,17 @@ JOB_TEST(an_unstratified_definition_spoils_only_terms_that_keep_it) {
 }
 
 JOB_TEST(a_step_that_must_erase_its_argument_is_read_so) {
-    const Book *book = accepted(job, eatt_example(job, "induction.eatt"),
-                                "loose : (-P : (:Nat) -> Type) ->"
-                                "  (s : !(k : Nat) -> (:(P k)) -> (P (succ k))) ->"
-                                "  (:!(P zero)) -> (n : Nat) -> !(P n) = induction;"
-                                "lax : (s : !(k : Nat) -> (:Nat) -> Nat) -> !(:Nat) -> Nat ="
-                                "  λs. (one -λ_. Nat s);");
+    const Book *book = eatt_accepted(job, eatt_example(job, "induction.eatt"),
+                                     "loose : (-P : (:Nat) -> Type) ->"
+                                     "  (s : !(k : Nat) -> (:(P k)) -> (P (succ k))) ->"
+                                     "  (:!(P zero)) -> (n : Nat) -> !(P n) = induction;"
+                                     "lax : (s : !(k : Nat) -> (:Nat) -> Nat) -> !(:Nat) -> Nat ="
+                                     "  λs. (one -λ_. Nat s);");
     assert_int_equal(book->warnings.count, 2);
-    expect_failure(&book->warnings.items[1], STATUS_OK, "k", "erased");
-    assert_string_equal(type_of(job, book, "lax"),
+    eatt_expect_failure(&book->warnings.items[1], STATUS_OK, "k", "erased");
+    assert_string_equal(eatt_type_of(job, book, "lax"),
                         "(s : !(-k : Nat) -> (:Nat) -> Nat) -> !(:Nat) -> Nat");
-    assert_string_equal(value_of(job, book, "(lax #λ-k. λn. n)"), "[a] a");
-}
-
-JOB_TEST(a_divergent_type_meets_the_limit) {
-    const Book *book = eatt_book(job,
-                                 "T : Type = (id Type T); x : T = Type; y : T = x;"
-                                 "G : (:Type) -> Type = λA. (:A) -> (G !A);"
-                                 "H : (:Type) -> Type = λA. (:A) -> (H !A);"
-                                 "f : (:(G Type)) -> (H Type) = λg. g;",
-                                 IDENTITY);
-    expect_failure(verdict(book, "x"), STATUS_LIMIT, "Type", " steps");
-    assert_int_equal(verdict(book, "x")->exhausted, RESOURCE_STEPS);
-    assert_string_equal(verdict(book, "x")->hint, "expected: T\nfound:    Type");
-    assert_ptr_equal(verdict(book, "y"), verdict(book, "x"));
-    expect_failure(verdict(book, "f"), STATUS_LIMIT, "g", "a type may diverge");
-    assert_null(verdict(book, "id"));
-    assert_int_equal(job->steps, 0);
-}
-
-JOB_TEST(the_step_limit_raises_the_checkers_and_never_lowers_it) {
-    // Each function is the identity, at twice the cost of the one before.
-    Text text = {0};
-    text_add(job, &text, "F0 : (:Type) -> Type = λA. A;");
-    for (int i = 1; i <= 19; i++) {
-        text_format(job, &text, "F%d : (:Type) -> Type = λA. (F%d (F%d A));", i, i - 1, i - 1);
-    }
-    const char *program = text_string(job, &text);
-    assert_non_null(verdict(eatt_book(job, program, "x : (F19 Type) = Type;"), "x"));
-    job_restart(job, (Limits){.steps = 100000000});
-    accepted(job, program, "x : (F19 Type) = Type;");
-    job_restart(job, (Limits){.steps = 1});
-    accepted(job, program, "x : (F9 Type) = Type;");
+    assert_string_equal(eatt_value_of(job, book, "(lax #λ-k. λn. n)"), "[a] a");
 }
 
 JOB_TEST(the_erased_program_gives_the_same_result) {
@@ -394,119 +285,14 @@ JOB_TEST(the_erased_program_gives_the_same_result) {
     const char *names = "a : Nat = one; b : (:Nat) -> Nat = λn. (add a (add n main));"
                         "def : Nat = (b a); dup : Nat = def; main_ : Nat = dup;";
     static const char *const terms[] = {"main", "(add main_ main)", "(double_is_even dup)", "Nat"};
-    const Book *book = accepted(job, eatt_example(job, "induction.eatt"), names);
+    const Book *book = eatt_accepted(job, eatt_example(job, "induction.eatt"), names);
     for (size_t i = 0; i < COUNT_OF(terms); i++) {
         Book eac = {0};
-        eac_language.load(job, &eac, source_of(job, erased(job, book, terms[i])), 1, false);
-        assert_null(verdict(&eac, "main"));
+        eac_language.load(job, &eac, source_of(job, eatt_erased(job, book, terms[i])), 1, false);
+        assert_null(eatt_verdict(&eac, "main"));
         assert_string_equal(eatt_normal_form(job, book_find(&eac, name_of("main"))->term),
-                            value_of(job, book, terms[i]));
+                            eatt_value_of(job, book, terms[i]));
     }
-}
-
-static void repeat(Job *job, Text *text, const char *piece, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        text_add(job, text, piece);
-    }
-}
-
-// Deep enough that a frame of the C stack for each level would overflow it.
-JOB_TEST(depth_is_no_obstacle) {
-    enum { DEPTH = STACK_BYTES / LEAST_FRAME_BYTES };
-    static const char *const shapes[][3] = {
-        {"[x : A] ", "x", ""},   {"|", "a", ""},      {"(f ", "a", ")"},
-        {"{x : A} ", "A", ""},   {"{:", "A", "} A"},  {"let a (f a) ", "a", ""},
-        {"[y = |a] ", "|y", ""}, {": A = ", "a", ""}, {"|[x : A] ", "a", ""},
-    };
-    const Book *book =
-        accepted(job, ". A : Type = {-T : Type} {:T} T . a : A = [-T] [x] x . f [x : A] x", NULL);
-    for (size_t i = 0; i < COUNT_OF(shapes); i++) {
-        Text term = {0};
-        repeat(job, &term, shapes[i][0], DEPTH);
-        text_add(job, &term, shapes[i][1]);
-        repeat(job, &term, shapes[i][2], DEPTH);
-        Text annotated = {0};
-        const char *type = type_of(job, book, text_string(job, &term));
-        text_format(job, &annotated, "((: %s = : %s = %s))", type, type, term.items);
-        assert_string_equal(type_of(job, book, text_string(job, &annotated)), type);
-    }
-}
-
-// If each level were to repeat the comparison of those below it, this would meet the step limit.
-JOB_TEST(a_deep_difference_is_found_once) {
-    enum { DEPTH = 5000 };
-    Text text = {0};
-    for (int side = 0; side < 2; side++) {
-        text_add(job, &text, side ? "] : " : ". bad [A : Type] [B : Type] [x : ");
-        repeat(job, &text, "(id Type ", DEPTH);
-        text_add(job, &text, side ? "B" : "A");
-        repeat(job, &text, ")", DEPTH);
-    }
-    text_add(job, &text, " = x");
-    const Book *book = eatt_book(job, text_string(job, &text), IDENTITY);
-    expect_failure(verdict(book, "bad"), STATUS_TYPE, "x", "expected type");
-}
-
-static const char *numeral(Job *job, size_t count) {
-    Text text = {0};
-    repeat(job, &text, "(succ ", count);
-    text_add(job, &text, "zero");
-    repeat(job, &text, ")", count);
-    return text_string(job, &text);
-}
-
-JOB_TEST(large_numbers_are_compared_within_the_limit) {
-    enum { HALF = 600 };
-    const char *claims =
-        job_format(job,
-                   "half : Nat = %s; whole : Nat = %s;"
-                   "yes : (Equal Nat (double half) whole) = (refl -Nat -whole);"
-                   "no : (Equal Nat (double half) (succ whole)) = (refl -Nat -(succ whole));",
-                   numeral(job, HALF), numeral(job, (size_t)2 * HALF));
-    const Book *book = eatt_book(job, eatt_example(job, "induction.eatt"), claims);
-    assert_null(verdict(book, "yes"));
-    expect_failure(verdict(book, "no"), STATUS_TYPE, "(refl -Nat -(succ whole))", "expected type");
-}
-
-// In each link, `@` is its number and `^` the one before.
-static const char *chain(Job *job, const char *start, const char *link, int count) {
-    Text text = {0};
-    text_add(job, &text, start);
-    for (int i = 1; i <= count; i++) {
-        for (const char *at = link; *at; at++) {
-            if (*at == '@' || *at == '^') {
-                text_format(job, &text, "%d", i - (*at == '^'));
-            } else {
-                VECTOR_PUSH(job, text, *at);
-            }
-        }
-    }
-    return text_string(job, &text);
-}
-
-// Each lemma follows the chain only as far as the one before it did not.
-JOB_TEST(a_lemma_costs_no_more_for_those_before_it) {
-    enum { LINKS = 500, MOST_STEPS = 2000 };
-    const Book *book = accepted(
-        job, EQUAL,
-        chain(job,
-              "B : Type = (-A : Type) -> (:A) -> (:A) -> A; d0 : B = λ-A. λa. λb. a;"
-              "flip : (:B) -> B = λb. (b -B λ-A. λa. λb. b d0);"
-              "F0 : (:Type) -> Type = λA. (:A) -> A;",
-              "d@ : B = (flip (flip d^)); p@ : (Equal B d@ d^) = (refl -B -d@);"
-              "F@ : (:Type) -> Type = λA. (F^ A); v@ : (-A : Type) -> (F@ A) = λ-A. λx. x;",
-              LINKS));
-    Job scratch;
-    job_init(&scratch, (Limits){0}, NULL);
-    Normalizer normalizer = {.job = &scratch};
-    for (size_t i = 0; i < book->definitions.count; i++) {
-        TypeCheck check = {declaration_of(book->definitions.items[i]),
-                           ((const EattBook *)book->extra)->summary,
-                           .definition = book->definitions.items[i]};
-        assert_null(eatt_check(job, &normalizer, &check));
-        assert_in_range(scratch.steps, 1, MOST_STEPS);
-    }
-    job_destroy(&scratch);
 }
 
 // Checks share their variables, and a `let` is checked outside the binders around its use.
@@ -518,41 +304,11 @@ JOB_TEST(variables_of_different_binders_differ) {
                   "cast : (-A : Type) -> (-B : Type) -> (Map A B) = λ-A. λ-B. λx. x;"
                   "hidden : (-C : Type) -> (-B : Type) -> (Map C B) = let f = λ-B. λx. x; λ-A. f;",
                   NULL);
-    assert_null(verdict(book, "same"));
-    expect_failure(verdict(book, "cast"), STATUS_TYPE, "x", "does not have the expected type");
-    expect_failure(verdict(book, "hidden"), STATUS_TYPE, "x", "does not have the expected type");
-}
-
-// Written out, these types would not fit in the memory.
-JOB_TEST(inferred_types_share_their_parts) {
-    enum { LINKS = 2000 };
-    job_restart(job, (Limits){.memory = 48 << 20});
-    const Book *book = accepted(job, chain(job, "d0 = Type;", "d@ = [x : Type] d^;", LINKS), NULL);
-    assert_string_equal(type_of(job, book, "d2"), "(x : Type) -> (x : Type) -> Type");
-    assert_int_equal(strlen(type_of(job, book, "d2000")),
-                     LINKS * strlen("(x : Type) -> ") + strlen("Type"));
-}
-
-JOB_TEST(a_let_in_a_type_is_checked_once) {
-    accepted(job,
-             job_format(job, "%s A60;",
-                        chain(job, "T : Type = let A0 = Type;", "let A@ = (:A^) -> A^;", 60)),
-             NULL);
-    const char *lets = chain(job, "let b0 = pick;", "let b@ = (b^ -B b^ b^);", 60);
-    accepted(job, "B : Type = (-A : Type) -> (:A) -> (:A) -> A; pick : B = λ-A. λx. λy. x;",
-             job_format(job, "T : Type = %s (P : (:B) -> Type) -> (P b60);", lets));
-    // Where it is kept, an erased variable is refused though the type has passed where it is not.
-    const Book *book = eatt_book(job,
-                                 "K : (-A : Type) -> Type = λ-A. Type;"
-                                 "F : (-A : Type) -> Type = λ-A. let B = A; (:(K -B)) -> B;",
-                                 NULL);
-    expect_failure(verdict(book, "F"), STATUS_TYPE, "A", "is erased");
-}
-
-// The two sides meet at the end of the chain, and beyond that is a type that never ends.
-JOB_TEST(a_shortcut_loses_no_proof) {
-    accepted(job, chain(job, "T0 : Type = T0;", "T@ : Type = T^;", 40),
-             "f : (-x : T40) -> Type = λ-x. Type; g : (-x : T0) -> Type = f;");
+    assert_null(eatt_verdict(book, "same"));
+    eatt_expect_failure(eatt_verdict(book, "cast"), STATUS_TYPE, "x",
+                        "does not have the expected type");
+    eatt_expect_failure(eatt_verdict(book, "hidden"), STATUS_TYPE, "x",
+                        "does not have the expected type");
 }
 
 JOB_TEST(a_term_with_no_type_is_erased_if_that_is_waived) {
@@ -561,12 +317,12 @@ JOB_TEST(a_term_with_no_type_is_erased_if_that_is_waived) {
         "claim : U = main; leak = λ-x. x;";
     Book book = {0};
     eatt_language.load(job, &book, source_of(job, program), 1, true);
-    assert_string_equal(erased(job, &book, "main"),
+    assert_string_equal(eatt_erased(job, &book, "main"),
                         "k = [a] [b] a\nU = [a] a\nmain = (k U |[a] a)");
-    assert_string_equal(value_of(job, &book, "dup f = #k; #(f λa. λb. b f)"), "[a] [b] b");
-    expect_failure(verdict(&book, "claim"), STATUS_TYPE, "main", "has no type");
-    expect_failure(verdict(&book, "leak"), STATUS_TYPE, "x", "is erased");
-    assert_non_null(strstr(failure_of(job, "", "λx. x").hint, "-d"));
+    assert_string_equal(eatt_value_of(job, &book, "dup f = #k; #(f λa. λb. b f)"), "[a] [b] b");
+    eatt_expect_failure(eatt_verdict(&book, "claim"), STATUS_TYPE, "main", "has no type");
+    eatt_expect_failure(eatt_verdict(&book, "leak"), STATUS_TYPE, "x", "is erased");
+    assert_non_null(strstr(eatt_failure_of(job, "", "λx. x").hint, "-d"));
 }
 
 int main(void) {
@@ -582,20 +338,11 @@ int main(void) {
         cmocka_unit_test(a_type_error_spreads_through_types),
         cmocka_unit_test(an_unstratified_definition_spoils_only_terms_that_keep_it),
         cmocka_unit_test(a_step_that_must_erase_its_argument_is_read_so),
-        cmocka_unit_test(a_divergent_type_meets_the_limit),
-        cmocka_unit_test(the_step_limit_raises_the_checkers_and_never_lowers_it),
         cmocka_unit_test(the_erased_program_gives_the_same_result),
-        cmocka_unit_test(depth_is_no_obstacle),
-        cmocka_unit_test(a_deep_difference_is_found_once),
-        cmocka_unit_test(large_numbers_are_compared_within_the_limit),
-        cmocka_unit_test(a_lemma_costs_no_more_for_those_before_it),
         cmocka_unit_test(variables_of_different_binders_differ),
-        cmocka_unit_test(inferred_types_share_their_parts),
-        cmocka_unit_test(a_let_in_a_type_is_checked_once),
-        cmocka_unit_test(a_shortcut_loses_no_proof),
         cmocka_unit_test(a_term_with_no_type_is_erased_if_that_is_waived),
     };
-    if (setrlimit(RLIMIT_STACK, &(struct rlimit){STACK_BYTES, STACK_BYTES}) != 0) {
+    if (!eatt_limit_stack()) {
         return 1;
     }
     return cmocka_run_group_tests(tests, NULL, NULL);
