@@ -18,9 +18,7 @@ enum {
     // The most that one rule takes, apart from a template's own nodes and pairs.
     RULE_NODES = 7,
     RULE_PAIRS = 5,
-    // A function is lifted if it is smaller than this; or than the second, on a core that has
-    // nothing
-    // else to do.
+    // A lifted function is smaller than the first, or than the second on a core with no other work.
     LIFT_NODES = 384,
     LARGE_LIFT_NODES = 1 << 14,
     // A collection keeps one LiveMark for this many nodes.

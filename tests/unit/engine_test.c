@@ -111,30 +111,29 @@ JOB_TEST(open_functions_fuse) {
     }
 }
 
-// A tree of 2^depth closures, each of which holds the pair that its path has computed.
-static const char *closures(Job *job, int depth, const char *left) {
+// A tree of 2^15 closures, each of which holds the pair that its path has computed.
+static const char *closures(Job *job, const char *left) {
     Text main = {0};
     text_add(job, &main,
              "[F0 = |[s] [S = s] [C = |[b] (S [p] [q] (xor b (xor p q)))] |(C (C true))] ");
-    for (int i = 1; i <= depth; i++) {
+    for (int i = 1; i <= 15; i++) {
         text_format(job, &main,
                     "[F%d = |[s] [S = s] [L = (F%d |%s)] [R = (F%d |(S [p] [q] (pair q p)))] "
                     "|(xor L R)] ",
                     i, i - 1, left, i - 1);
     }
-    text_format(job, &main, "|(F%d |(pair true false))", depth);
+    text_add(job, &main, "|(F15 |(pair true false))");
     return source(job, 1, 1, text_string(job, &main));
 }
 
 JOB_TEST(a_function_with_a_copy_inside_it_is_lifted_before_it_is_copied) {
-    Trial trial = {closures(job, 15, "S"), .run.width = WIDTH_ALWAYS_NARROW,
+    Trial trial = {closures(job, "S"), .run.width = WIDTH_ALWAYS_NARROW,
                    .limits.memory = 2 * MEGABYTE};
     assert_string_equal(outcome(job, &trial), FALSE_TEXT);
 }
 
 JOB_TEST(data_that_is_copied_once_or_twice_is_left_to_fans) {
-    Trial trial = {closures(job, 15, "(S [p] [q] (pair q (not p)))"),
-                   .run.width = WIDTH_ALWAYS_NARROW};
+    Trial trial = {closures(job, "(S [p] [q] (pair q (not p)))"), .run.width = WIDTH_ALWAYS_NARROW};
     assert_string_equal(outcome(job, &trial), FALSE_TEXT);
     assert_in_range(trial.run.templates, 1, 1 << 13);
 }
